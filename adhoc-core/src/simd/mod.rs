@@ -1,0 +1,3 @@
+//! Vector lanes, chosen at run time.
+
+pub mod maths;
