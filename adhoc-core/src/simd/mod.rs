@@ -1,3 +1,10 @@
 //! Vector lanes, chosen at run time.
 
+mod level;
+
+mod vector;
+
 pub mod maths;
+
+pub(crate) use level::Job;
+pub use level::SimdLevel;

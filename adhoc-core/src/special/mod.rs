@@ -1,1 +1,16 @@
 //! Scalar special functions.
+//!
+//! None uses `f64::mul_add`, which is a library call in a default x86 build.
+
+mod error_function;
+mod gamma;
+mod normal;
+mod polygamma;
+
+mod arithmetic;
+pub(crate) mod coefficients;
+
+pub use error_function::{erf, erfc, gaussian};
+pub use gamma::{gamma, ln_gamma};
+pub use normal::{norm_cdf, norm_inv, norm_pdf};
+pub use polygamma::polygamma;

@@ -1,1 +1,23 @@
-//! Branch-free vector functions.
+//! Vector functions for instruction sets with a fused multiply-add: AVX2, AVX-512 and NEON.
+//!
+//! [`exp`] and [`ln`] are within 2 ulp over the whole range and the others within 8, with gradual
+//! underflow and the special values of `std`. A lane's result never depends on its neighbours.
+//!
+//! All but [`norm_inv`] are free of branches, so once they are inlined the optimiser merges what
+//! they have in common: the density in [`norm_cdf`] and [`norm_pdf`], the exponential in [`erfc`]
+//! and [`gaussian`], and the logarithm in several [`powf`] of one base.
+
+mod error_function;
+mod exponential;
+mod logarithm;
+mod normal;
+mod power;
+
+mod arithmetic;
+mod coefficients;
+
+pub use error_function::{erf, erfc, gaussian};
+pub use exponential::exp;
+pub use logarithm::ln;
+pub use normal::{norm_cdf, norm_inv, norm_pdf};
+pub use power::powf;

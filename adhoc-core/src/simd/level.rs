@@ -1,0 +1,103 @@
+//! Which instruction set runs a batch.
+
+use std::cell::Cell;
+use std::fmt::{self, Display, Formatter};
+
+use fearless_simd::Level;
+
+use crate::lanes::Number;
+
+/// An instruction set that this processor can run batches on.
+///
+/// Batches use the best one unless told otherwise, so this type is for tests, benchmarks and logs.
+/// It displays as `avx512`, `avx2`, `neon` or `portable`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SimdLevel(Isa);
+
+/// Every vector level has fused multiply-add, which the vector maths relies on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Isa {
+    Avx512,
+    Avx2,
+    Neon,
+    Portable,
+}
+
+thread_local! {
+    static CHOSEN: Cell<Option<SimdLevel>> = const { Cell::new(None) };
+}
+
+/// Work that is generic over its lanes.
+pub(crate) trait Job {
+    /// Must be `#[inline(always)]`, to be compiled for the instruction set of `lanes`.
+    fn run<L: Number>(self, lanes: L);
+}
+
+impl SimdLevel {
+    /// The levels of this processor, best first. The last is the portable one.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [Isa::Avx512, Isa::Avx2, Isa::Neon, Isa::Portable]
+            .into_iter()
+            .filter(|isa| isa.is_available())
+            .map(Self)
+    }
+
+    /// The level that a batch started on this thread would use.
+    pub fn current() -> Self {
+        CHOSEN.get().or_else(|| Self::available().next()).unwrap_or(Self(Isa::Portable))
+    }
+
+    /// Runs `f`, with the batches that it starts on this thread, parallel ones too, at this level.
+    pub fn scope<R>(self, f: impl FnOnce() -> R) -> R {
+        struct Restore(Option<SimdLevel>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CHOSEN.set(self.0);
+            }
+        }
+        let _restore = Restore(CHOSEN.replace(Some(self)));
+        f()
+    }
+
+    pub(crate) fn dispatch(self, job: impl Job) {
+        macro_rules! offer {
+            ($isa:ident, $token:ident) => {
+                if let (Isa::$isa, Some(simd)) = (self.0, Level::new().$token()) {
+                    return super::vector::run(simd, job);
+                }
+            };
+        }
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        offer!(Avx512, as_avx512);
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        offer!(Avx2, as_avx2);
+        #[cfg(target_arch = "aarch64")]
+        offer!(Neon, as_neon);
+        job.run(0.0_f64);
+    }
+}
+
+impl Isa {
+    fn is_available(self) -> bool {
+        match self {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx512 => Level::new().as_avx512().is_some(),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            Self::Avx2 => Level::new().as_avx2().is_some(),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => Level::new().as_neon().is_some(),
+            other => other == Self::Portable,
+        }
+    }
+}
+
+impl Display for SimdLevel {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.pad(match self.0 {
+            Isa::Avx512 => "avx512",
+            Isa::Avx2 => "avx2",
+            Isa::Neon => "neon",
+            Isa::Portable => "portable",
+        })
+    }
+}

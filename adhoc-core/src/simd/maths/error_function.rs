@@ -1,0 +1,43 @@
+//! The error function, its complement, and the Gaussian in their derivatives.
+
+use fearless_simd::prelude::*;
+
+use super::arithmetic::{at_most, mills_ratio, polynomial, splat};
+use super::coefficients::{ERF_SERIES, ERF_SERIES_LIMIT, ERFC_EXCESS, ERFC_PEAK};
+use super::exponential::bell;
+use crate::special::coefficients::ERFC_LIMIT;
+
+/// `exp(-x^2)`, free of the error that rounding `x^2` would cause.
+#[inline(always)]
+pub fn gaussian<S: Simd>(x: S::f64s) -> S::f64s {
+    bell::<S>(magnitude::<S>(x), 1.0, 1.0)
+}
+
+/// The complementary error function, `1 - erf(x)`.
+#[inline(always)]
+pub fn erfc<S: Simd>(x: S::f64s) -> S::f64s {
+    let tail = tail::<S>(x);
+    x.simd_lt(0.0).select(splat::<S>(x, 2.0) - tail, tail)
+}
+
+/// The error function.
+#[inline(always)]
+pub fn erf<S: Simd>(x: S::f64s) -> S::f64s {
+    let a = magnitude::<S>(x);
+    let series = a.mul_add(polynomial::<S, _>(a * a, &ERF_SERIES), a);
+    let complement = splat::<S>(x, 1.0) - tail::<S>(x);
+    a.simd_lt(ERF_SERIES_LIMIT).select(series, complement).copysign(x)
+}
+
+/// `erfc(|x|)`.
+#[inline(always)]
+fn tail<S: Simd>(x: S::f64s) -> S::f64s {
+    let a = magnitude::<S>(x);
+    bell::<S>(a, 1.0, ERFC_PEAK) * mills_ratio::<S, _, _>(a, &ERFC_EXCESS)
+}
+
+/// `|x|`, cut off where the Gaussian has vanished.
+#[inline(always)]
+fn magnitude<S: Simd>(x: S::f64s) -> S::f64s {
+    at_most::<S>(x.abs(), ERFC_LIMIT)
+}

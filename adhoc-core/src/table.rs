@@ -1,0 +1,29 @@
+//! How a generated `Output` prints.
+
+use std::fmt::{self, Display, Formatter};
+
+/// Writes a line for each output: its name, then its value with the decimal points aligned.
+pub fn write<T: Display>(f: &mut Formatter<'_>, names: &[&str], values: &[&T]) -> fmt::Result {
+    let cells: Vec<String> = values.iter().map(|value| cell(value, f.precision())).collect();
+    let whole_digits = |cell: &String| cell.find(['.', 'e']).unwrap_or(cell.len());
+    let point = cells.iter().map(whole_digits).max().unwrap_or(0);
+    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+    for (row, (name, cell)) in names.iter().zip(&cells).enumerate() {
+        let separator = if row == 0 { "" } else { "\n" };
+        let padding = point - whole_digits(cell);
+        write!(f, "{separator}{name:width$}  {:padding$}{cell}", "")?;
+    }
+    Ok(())
+}
+
+fn cell(value: impl Display, precision: Option<usize>) -> String {
+    if let Some(precision) = precision {
+        return format!("{value:.precision$}");
+    }
+    // `Display` for `f64` never uses an exponent, so a far tail would print hundreds of zeros.
+    let text = value.to_string();
+    match text.parse::<f64>() {
+        Ok(number) if number.is_finite() && text.len() > 24 => format!("{number:e}"),
+        _ => text,
+    }
+}

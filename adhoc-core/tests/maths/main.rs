@@ -1,0 +1,12 @@
+//! The accuracy of the scalar and vector maths. To see the worst error of each function:
+//! `cargo test --release -p adhoc-core --test maths -- --nocapture`.
+
+mod accuracy;
+mod gamma;
+#[cfg(feature = "batch")]
+mod power;
+
+mod engines;
+mod oracle;
+mod sampling;
+mod ulp;
