@@ -87,7 +87,7 @@ macro_rules! inlined {
         )*
     };
 }
-#[cfg(feature = "batch")]
+#[cfg(feature = "runtime")]
 pub(crate) use inlined;
 
 impl Lanes for f64 {

@@ -6,16 +6,24 @@ pub mod special;
 
 pub mod lanes;
 
+#[cfg(feature = "runtime")]
 pub mod kernel;
 
+#[cfg(feature = "runtime")]
 pub mod host;
 
+#[cfg(feature = "runtime")]
 pub mod table;
 
-#[cfg(feature = "batch")]
+#[cfg(feature = "runtime")]
 pub mod simd;
 
-#[cfg(feature = "batch")]
+#[cfg(feature = "runtime")]
 pub mod batch;
 
 pub use libm;
+#[cfg(feature = "runtime")]
+pub use {generic_array, typenum};
+
+/// What a slot holds for a true condition.
+pub const TRUE: f64 = 1.0;

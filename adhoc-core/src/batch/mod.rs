@@ -121,10 +121,12 @@ fn halves(rows: &Range<usize>) -> Option<(Range<usize>, Range<usize>)> {
     (rows.len() > PIECE).then_some((rows.start..middle, middle..rows.end))
 }
 
+type StorePiece<'a, const O: usize> = &'a (dyn Fn(Range<usize>, [&mut [f64]; O]) + Sync);
+
 fn store_halves<const O: usize>(
     rows: Range<usize>,
     mut columns: [&mut [f64]; O],
-    store: &(dyn Fn(Range<usize>, [&mut [f64]; O]) + Sync),
+    store: StorePiece<'_, O>,
 ) {
     let Some((first, second)) = halves(&rows) else { return store(rows, columns) };
     let heads = columns.each_mut().map(|column| {

@@ -42,6 +42,16 @@ macro_rules! table {
             }
         }
 
+        /// Invokes a macro with every row's variant and name.
+        #[cfg(feature = "runtime")]
+        macro_rules! binary_rows {
+            ($callback:ident) => {
+                $callback! { $($variant $name)* }
+            };
+        }
+        #[cfg(feature = "runtime")]
+        pub(crate) use binary_rows;
+
         /// The primitives of two arguments on lanes: lane by lane, unless overridden.
         pub trait BinaryFunctions: Lanes {
             $(

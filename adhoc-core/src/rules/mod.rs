@@ -14,6 +14,11 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub use binary::{Binary, BinaryFunctions};
 pub use recurrences::binomial;
 pub use unary::{Unary, UnaryFunctions};
+#[cfg(feature = "runtime")]
+pub(crate) use {binary::binary_rows, unary::unary_rows};
+
+/// The highest order of a derivative.
+pub const MAX_ORDER: usize = 20;
 
 /// What a rule computes with: numbers, or the nodes of a graph.
 pub trait Arithmetic:

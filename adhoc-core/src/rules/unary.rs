@@ -45,6 +45,16 @@ macro_rules! table {
             }
         }
 
+        /// Invokes a macro with every row's variant and name.
+        #[cfg(feature = "runtime")]
+        macro_rules! unary_rows {
+            ($callback:ident) => {
+                $callback! { $($variant $name)* }
+            };
+        }
+        #[cfg(feature = "runtime")]
+        pub(crate) use unary_rows;
+
         /// The primitives of one argument on lanes: lane by lane, unless overridden.
         pub trait UnaryFunctions: Lanes {
             $(

@@ -1,0 +1,251 @@
+//! Which outer variables a piece of code uses, and whether control can leave it.
+
+use proc_macro2::{TokenStream, TokenTree};
+use rustc_hash::FxHashSet;
+use syn::punctuated::Punctuated;
+use syn::visit::{self, Visit};
+use syn::{
+    Block, Expr, FnArg, Ident, Item, ItemFn, Label, Lifetime, Lit, Local, Macro, Pat, PatIdent,
+    Token,
+};
+
+use super::bound_names;
+use crate::syntax::{as_name, assigning_operator, is_standard_macro, place_root};
+
+#[derive(Default)]
+pub struct Mentions {
+    /// Names that the code does not bind itself, in order, with repeats.
+    pub free: Vec<Ident>,
+    /// Those of them that it assigns or borrows mutably.
+    pub written: Vec<Ident>,
+    /// The first `return`, `break` or `continue` that leaves the code.
+    pub exit: Option<Expr>,
+    /// The first `?` that does.
+    pub question_mark: Option<Token![?]>,
+    /// The first macro that could hide such an exit.
+    pub unknown_macro: Option<Macro>,
+
+    bound: Vec<Ident>,
+    called: FxHashSet<String>,
+    /// The loops and labelled blocks entered, and whether each is a loop.
+    targets: Vec<(Option<Lifetime>, bool)>,
+    closure_depth: usize,
+}
+
+impl Mentions {
+    pub fn of(expr: &Expr) -> Self {
+        let mut mentions = Self::default();
+        mentions.visit_expr(expr);
+        mentions
+    }
+
+    pub fn of_block(block: &Block) -> Self {
+        let mut mentions = Self::default();
+        mentions.visit_block(block);
+        mentions
+    }
+
+    pub fn of_macro(invocation: &Macro) -> Self {
+        let mut mentions = Self::default();
+        mentions.visit_macro(invocation);
+        mentions
+    }
+
+    fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
+        let outer = self.bound.len();
+        visit(self);
+        self.bound.truncate(outer);
+    }
+
+    fn targeted(&mut self, label: Option<&Label>, is_loop: bool, visit: impl FnOnce(&mut Self)) {
+        self.targets.push((label.map(|label| label.name.clone()), is_loop));
+        self.scoped(visit);
+        self.targets.pop();
+    }
+
+    fn bind(&mut self, pattern: &Pat) {
+        self.bound.extend(bound_names(pattern).into_iter().cloned());
+        if let Pat::Guard(guarded) = pattern {
+            self.visit_expr(&guarded.guard);
+        }
+    }
+
+    fn is_bound(&self, name: &Ident) -> bool {
+        self.bound.iter().any(|bound| crate::syntax::is_same_variable(bound, name))
+    }
+
+    fn mention(&mut self, name: &Ident) {
+        if !self.is_bound(name) {
+            self.free.push(name.clone());
+        }
+    }
+
+    fn write(&mut self, place: &Expr) {
+        match place {
+            Expr::Tuple(tuple) => tuple.elems.iter().for_each(|place| self.write(place)),
+            Expr::Array(array) => array.elems.iter().for_each(|place| self.write(place)),
+            _ => {
+                self.written.extend(place_root(place).filter(|name| !self.is_bound(name)).cloned())
+            }
+        }
+    }
+
+    fn jump(&mut self, expr: &Expr, label: Option<&Lifetime>) {
+        let stays = self.targets.iter().any(|(name, is_loop)| match label {
+            Some(_) => name.as_ref() == label,
+            None => *is_loop,
+        });
+        if !stays {
+            self.exit.get_or_insert_with(|| expr.clone());
+        }
+    }
+
+    /// Takes every identifier for a variable, and every `{name}` in a string too.
+    fn scan(&mut self, tokens: TokenStream) {
+        for token in tokens {
+            match token {
+                TokenTree::Ident(name) => self.mention(&name),
+                TokenTree::Group(group) => self.scan(group.stream()),
+                TokenTree::Literal(literal) => self.captures(&Lit::new(literal)),
+                TokenTree::Punct(_) => {}
+            }
+        }
+    }
+
+    fn captures(&mut self, literal: &Lit) {
+        let Lit::Str(text) = literal else { return };
+        for field in text.value().replace("{{", "").split('{').skip(1) {
+            let name = field.split([':', '}']).next().unwrap_or_default();
+            if let Ok(mut name) = syn::parse_str::<Ident>(name) {
+                name.set_span(text.span());
+                self.mention(&name);
+            }
+        }
+    }
+}
+
+impl<'a> Visit<'a> for Mentions {
+    fn visit_expr(&mut self, expr: &'a Expr) {
+        match expr {
+            Expr::Path(_) => as_name(expr).into_iter().for_each(|name| self.mention(name)),
+            Expr::Closure(closure) => self.scoped(|this| {
+                closure.inputs.iter().for_each(|input| this.bind(input));
+                this.closure_depth += 1;
+                this.visit_expr(&closure.body);
+                this.closure_depth -= 1;
+            }),
+            Expr::Let(test) => {
+                self.visit_expr(&test.expr);
+                self.bind(&test.pat);
+            }
+            Expr::If(branch) => {
+                self.scoped(|this| {
+                    this.visit_expr(&branch.cond);
+                    this.visit_block(&branch.then_branch);
+                });
+                branch.else_branch.iter().for_each(|(_, other)| self.visit_expr(other));
+            }
+            Expr::Match(branch) => {
+                self.visit_expr(&branch.expr);
+                for arm in &branch.arms {
+                    self.scoped(|this| {
+                        this.bind(&arm.pat);
+                        this.visit_expr(&arm.body);
+                    });
+                }
+            }
+            Expr::ForLoop(each) => {
+                self.visit_expr(&each.expr);
+                self.targeted(each.label.as_ref(), true, |this| {
+                    this.bind(&each.pat);
+                    this.visit_block(&each.body);
+                });
+            }
+            Expr::While(syn::ExprWhile { label, .. }) | Expr::Loop(syn::ExprLoop { label, .. }) => {
+                self.targeted(label.as_ref(), true, |this| visit::visit_expr(this, expr));
+            }
+            Expr::Block(block) => {
+                self.targeted(block.label.as_ref(), false, |this| this.visit_block(&block.block));
+            }
+            _ => {
+                match expr {
+                    Expr::Try(question) if self.closure_depth == 0 => {
+                        self.question_mark.get_or_insert(question.question_token);
+                        self.exit.get_or_insert_with(|| expr.clone());
+                    }
+                    Expr::Return(_) if self.closure_depth == 0 => {
+                        self.exit.get_or_insert_with(|| expr.clone());
+                    }
+                    Expr::Break(jump) => self.jump(expr, jump.label.as_ref()),
+                    Expr::Continue(jump) => self.jump(expr, jump.label.as_ref()),
+                    Expr::Assign(assign) => self.write(&assign.left),
+                    Expr::Binary(b) if assigning_operator(b.op).is_some() => self.write(&b.left),
+                    Expr::Reference(r) if r.mutability.is_some() => self.write(&r.expr),
+                    Expr::Call(call) => {
+                        let variable = as_name(&call.func).filter(|name| self.is_bound(name));
+                        self.called.extend(variable.map(Ident::to_string));
+                    }
+                    _ => {}
+                }
+                visit::visit_expr(self, expr);
+            }
+        }
+    }
+
+    fn visit_block(&mut self, block: &'a Block) {
+        self.scoped(|this| visit::visit_block(this, block));
+    }
+
+    fn visit_local(&mut self, local: &'a Local) {
+        local.init.iter().for_each(|init| self.visit_local_init(init));
+        self.bind(&local.pat);
+    }
+
+    fn visit_macro(&mut self, invocation: &'a Macro) {
+        if !is_standard_macro(invocation) {
+            self.unknown_macro.get_or_insert_with(|| invocation.clone());
+            return self.scan(invocation.tokens.clone());
+        }
+        match invocation.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated) {
+            Ok(arguments) => arguments.iter().for_each(|argument| match argument {
+                Expr::Lit(literal) => self.captures(&literal.lit),
+                Expr::Assign(named) => self.visit_expr(&named.right),
+                _ => self.visit_expr(argument),
+            }),
+            Err(_) => self.scan(invocation.tokens.clone()),
+        }
+    }
+
+    fn visit_item(&mut self, item: &'a Item) {
+        // Of all items, only a macro's definition can see variables.
+        if let Item::Macro(definition) = item {
+            self.scan(definition.mac.tokens.clone());
+        }
+    }
+}
+
+/// The names of the variables that `function` calls.
+pub(super) fn called_variables(function: &ItemFn) -> FxHashSet<String> {
+    let mut mentions = Mentions::default();
+    for input in &function.sig.inputs {
+        if let FnArg::Typed(input) = input {
+            mentions.bind(&input.pat);
+        }
+    }
+    mentions.visit_block(&function.block);
+    mentions.called
+}
+
+/// Whether `pattern` has a `ref mut` binding, through which its scrutinee could change.
+pub fn borrows_mutably(pattern: &Pat) -> bool {
+    struct Find(bool);
+    impl Visit<'_> for Find {
+        fn visit_pat_ident(&mut self, pat: &PatIdent) {
+            self.0 |= pat.by_ref.is_some() && pat.mutability.is_some();
+            visit::visit_pat_ident(self, pat);
+        }
+    }
+    let mut find = Find(false);
+    find.visit_pat(pattern);
+    find.0
+}

@@ -1,0 +1,355 @@
+//! The functions that users call: `eval`, `batch`, `sum` and their kin.
+//!
+//! The module may be unable to name a parameter's type. It takes a type parameter instead, and the
+//! kernel's one implementation of `Host` settles what that is.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+use syn::{Ident, Lifetime, Type};
+
+use super::output::{flat_columns, shaped, shaped_type};
+use super::{literal, runtime};
+use crate::request::{Parameter, Request};
+use crate::syntax::{literal_length, primitive_name, unwrapped_type};
+
+/// How a parameter is given to a batch.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Passing {
+    Column,
+    /// A slice, a string or a trait object, which all rows share.
+    Shared,
+    /// `&mut`, which the rows use in turn.
+    Borrowed,
+}
+
+impl Passing {
+    pub fn of(parameter: &Parameter) -> Self {
+        let Type::Reference(reference) = unwrapped_type(&parameter.ty) else { return Self::Column };
+        match unwrapped_type(&reference.elem) {
+            _ if reference.mutability.is_some() => Self::Borrowed,
+            Type::Slice(_) | Type::TraitObject(_) => Self::Shared,
+            ty if primitive_name(ty).is_some_and(|name| name == "str") => Self::Shared,
+            _ => Self::Column,
+        }
+    }
+}
+
+pub(super) fn functions(request: &Request) -> TokenStream {
+    let signature = Signature::new(request);
+    let (one_row, batches) = (signature.one_row(), signature.batches(false));
+    let is_exclusive =
+        signature.arguments.iter().any(|argument| argument.passing == Passing::Borrowed);
+    let parallel = (!is_exclusive).then(|| signature.batches(true));
+    let (results, columns) = (signature.results(), signature.columns());
+    let count = literal(request.output_count());
+    let mut starts = (0_usize..).step_by(request.entries().count()).map(literal);
+    let read = shaped(&request.results, &mut || {
+        let start = starts.next();
+        quote!(Output::__read(&numbers[#start..]))
+    });
+    let flat = flat_columns(request, &quote!(columns));
+    quote! {
+        #one_row
+        #batches
+        #parallel
+
+        #[inline]
+        fn results_of(numbers: &[f64; #count]) -> #results {
+            #read
+        }
+
+        #[inline]
+        fn each_column(columns: &mut #columns) -> [&mut ::std::vec::Vec<f64>; #count] #flat
+    }
+}
+
+struct Signature<'a> {
+    request: &'a Request,
+    arguments: Vec<Argument<'a>>,
+    generics: TokenStream,
+    /// The trait that the host implements.
+    host: TokenStream,
+    bound: Option<TokenStream>,
+    slot_count: TokenStream,
+    /// The kernel with its sizes, as the arguments of a driver.
+    program: TokenStream,
+}
+
+struct Argument<'a> {
+    name: &'a Ident,
+    ty: TokenStream,
+    passing: Passing,
+    is_float: bool,
+}
+
+impl<'a> Signature<'a> {
+    fn new(request: &'a Request) -> Self {
+        let runtime = runtime();
+        let mut mirror = Mirror::default();
+        let arguments: Vec<Argument<'a>> = (request.parameters.iter())
+            .map(|parameter| Argument {
+                name: &parameter.name,
+                ty: mirror.ty(&parameter.ty, true),
+                passing: Passing::of(parameter),
+                is_float: parameter.is_float,
+            })
+            .collect();
+        let (row, borrowed) = split(&arguments, |argument| argument.ty.clone());
+        let host = quote!(#runtime::Host<#row, #borrowed>);
+        let Mirror { lifetimes, types } = mirror;
+        let bound = (lifetimes.len() + types.len() > 0).then(|| quote!(Kernel: #host,));
+        let slot_count = quote!({ <Kernel as #runtime::Generated>::SLOTS });
+        let (floats, outputs) = (literal(request.floats().len()), literal(request.output_count()));
+        let program = quote!(Kernel, #floats, #slot_count, #outputs);
+        Self {
+            request,
+            arguments,
+            generics: quote!(<#(#lifetimes,)* #(#types,)*>),
+            host,
+            bound,
+            slot_count,
+            program,
+        }
+    }
+
+    fn results(&self) -> TokenStream {
+        shaped_type(&self.request.results, &quote!(Output))
+    }
+
+    fn columns(&self) -> TokenStream {
+        shaped_type(&self.request.results, &quote!(Columns))
+    }
+
+    fn one_row(&self) -> TokenStream {
+        let Self { generics, host, bound, slot_count, program, .. } = self;
+        let (runtime, results) = (runtime(), self.results());
+        let [parameters, slots] = ["parameters", "slots"].map(local);
+        let declared = self.arguments.iter().map(|Argument { name, ty, .. }| quote!(#name: #ty));
+        let declared = quote!(#generics(#(#declared),*));
+        let floats = self
+            .arguments
+            .iter()
+            .filter(|argument| argument.is_float)
+            .map(|argument| argument.name);
+        let (row, borrowed) = split(&self.arguments, |Argument { name, .. }| quote!(#name));
+        let prepare = quote! {
+            <Kernel as #runtime::Generated>::check_helpers();
+            let #parameters = [#(#floats),*];
+            let mut #slots = [#runtime::UNFILLED; #slot_count];
+            if <Kernel as #runtime::Generated>::HAS_HOST {
+                <Kernel as #host>::run(#row, &mut #borrowed, &mut #slots);
+            }
+        };
+        quote! {
+            /// The value and its derivatives. Takes the function's own arguments.
+            #[inline]
+            #[must_use]
+            pub fn eval #declared -> #results where #bound {
+                #prepare
+                self::results_of(&#runtime::eval::<#program>(&#parameters, &#slots))
+            }
+
+            /// The first half of [`eval`], for a `BackPropagator` to finish.
+            #[inline]
+            #[must_use]
+            pub fn tree #declared -> #runtime::CalcTree<Kernel> where #bound {
+                #prepare
+                #runtime::new_tree(&#parameters, &#slots)
+            }
+
+            /// What the leaves of the graph hold in this call: the `f64` parameters, then passive
+            /// values.
+            #[inline]
+            #[must_use]
+            pub fn leaves #declared -> #runtime::Leaves<Kernel> where #bound {
+                #prepare
+                #runtime::leaves::<Kernel>(&#parameters, &#slots)
+            }
+        }
+    }
+
+    fn batches(&self, is_parallel: bool) -> TokenStream {
+        let Self { generics, bound, program, .. } = self;
+        let (runtime, results, columns_type) = (runtime(), self.results(), self.columns());
+        let [columns, weights, rows] = ["columns", "weights", "rows"].map(local);
+        let (prefix, sync) = if is_parallel { ("par_", quote!(+ Sync)) } else { ("", quote!()) };
+        let [batch, batch_into, sum, store] =
+            ["batch", "batch_into", "sum", "store"].map(|name| format_ident!("{prefix}{name}"));
+
+        let declared =
+            self.arguments.iter().map(|Argument { name, ty, passing, .. }| match passing {
+                Passing::Column => quote!(#name: impl #runtime::Column<#ty> #sync),
+                Passing::Shared | Passing::Borrowed => quote!(#name: #ty),
+            });
+        let declared = quote!(#(#declared),*);
+        let shared = self
+            .arguments
+            .iter()
+            .filter(|argument| is_parallel && argument.passing == Passing::Shared);
+        let shared = shared.map(|argument| &argument.ty);
+        let bounds = quote!(where #bound #(#shared: Sync,)*);
+        let names = self.arguments.iter().map(|argument| argument.name);
+        let empty = shaped(&self.request.results, &mut || quote!(Columns::default()));
+        let (store_rows, sum_rows) = (self.rows(&rows, None), self.rows(&rows, Some(&weights)));
+        let result = |ty: &TokenStream| quote!(::core::result::Result<#ty, #runtime::BatchError>);
+        let [batch_result, unit_result, sum_result] =
+            [&columns_type, &quote!(()), &results].map(result);
+
+        let [batch_doc, batch_into_doc, sum_doc] = [
+            (
+                "batch",
+                "Every row's value and derivatives, in SIMD. \
+                       Each argument is a slice, a `&Vec`, or one value for all rows.",
+            ),
+            ("batch_into", "[`batch`] into columns that exist, which are resized to fit."),
+            (
+                "sum",
+                "The sum of the rows of [`batch`], each times its weight. No columns are stored.",
+            ),
+        ]
+        .map(|(serial, text)| match is_parallel {
+            true => format!("[`{serial}`] on rayon's threads, with the same bits."),
+            false => text.to_owned(),
+        })
+        .map(|text| format!("{text}\n\n# Errors\n\nIf two columns differ in length."));
+        quote! {
+            #[doc = #batch_doc]
+            pub fn #batch #generics(#declared) -> #batch_result #bounds {
+                let mut #columns = #empty;
+                self::#batch_into(&mut #columns, #(#names),*)?;
+                Ok(#columns)
+            }
+
+            #[doc = #batch_into_doc]
+            pub fn #batch_into #generics(#columns: &mut #columns_type, #declared) -> #unit_result #bounds {
+                #store_rows
+                #runtime::#store::<#program>(#rows, self::each_column(#columns));
+                Ok(())
+            }
+
+            #[doc = #sum_doc]
+            pub fn #sum #generics(#weights: impl #runtime::Column<f64>, #declared) -> #sum_result #bounds {
+                #sum_rows
+                Ok(self::results_of(&#runtime::#sum::<#program>(#rows, #runtime::Floats::of(&#weights))))
+            }
+        }
+    }
+
+    /// Statements that check the lengths of the columns and bind `rows`.
+    fn rows(&self, rows: &Ident, weights: Option<&Ident>) -> TokenStream {
+        let Self { host, slot_count, .. } = self;
+        let runtime = runtime();
+        let [row, slots, lent] = ["row", "slots", "borrowed"].map(local);
+        let columns = self.arguments.iter().filter(|argument| argument.passing == Passing::Column);
+        let columns = columns.map(|argument| (argument.name, argument.ty.clone()));
+        let lengths =
+            weights.map(|name| (name, quote!(f64))).into_iter().chain(columns).map(|(name, ty)| {
+                let text = name.unraw().to_string();
+                quote!((#text, #runtime::Column::<#ty>::row_count(&#name)))
+            });
+        let floats = self
+            .arguments
+            .iter()
+            .filter(|argument| argument.is_float)
+            .map(|argument| argument.name);
+        let (arguments, borrowed) =
+            split(&self.arguments, |Argument { name, ty, passing, .. }| match passing {
+                Passing::Column => quote!(#runtime::Column::<#ty>::row(&#name, #row)),
+                Passing::Shared | Passing::Borrowed => quote!(#name),
+            });
+        let (lend, borrowed) = match self.arguments.iter().any(|a| a.passing == Passing::Borrowed) {
+            true => (quote!(let mut #lent = #borrowed;), quote!(#lent)),
+            false => (quote!(), borrowed),
+        };
+        quote! {
+            <Kernel as #runtime::Generated>::check_helpers();
+            #lend
+            let #rows = #runtime::Rows {
+                count: #runtime::row_count(&[#(#lengths),*])?,
+                parameters: [#(#runtime::Floats::of(&#floats)),*],
+                host: <Kernel as #runtime::Generated>::HAS_HOST.then_some(
+                    |#row: usize, #slots: &mut [f64; #slot_count]| {
+                        <Kernel as #host>::run(#arguments, &mut #borrowed, #slots);
+                    },
+                ),
+            };
+        }
+    }
+}
+
+/// A tuple for the arguments of a row, and one for those that are borrowed mutably.
+fn split(
+    arguments: &[Argument<'_>],
+    each: impl Fn(&Argument<'_>) -> TokenStream,
+) -> (TokenStream, TokenStream) {
+    let tuple = |borrowed: bool| {
+        let parts =
+            arguments.iter().filter(|a| (a.passing == Passing::Borrowed) == borrowed).map(&each);
+        quote!((#(#parts,)*))
+    };
+    (tuple(false), tuple(true))
+}
+
+/// A variable that no parameter's name can clash with.
+fn local(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+/// Rewrites types with a parameter for each lifetime, and for each part that is not built in.
+#[derive(Default)]
+struct Mirror {
+    lifetimes: Vec<Lifetime>,
+    types: Vec<TokenStream>,
+}
+
+impl Mirror {
+    fn ty(&mut self, ty: &Type, is_sized: bool) -> TokenStream {
+        match unwrapped_type(ty) {
+            ty if let Some(name) = primitive_name(ty) => {
+                let name = Ident::new(&name, Span::call_site());
+                quote!(#name)
+            }
+            Type::Reference(reference) => {
+                let lifetime =
+                    Lifetime::new(&format!("'a{}", self.lifetimes.len()), Span::call_site());
+                self.lifetimes.push(lifetime.clone());
+                let (mutability, inner) = (&reference.mutability, self.ty(&reference.elem, false));
+                quote!(&#lifetime #mutability #inner)
+            }
+            Type::Slice(slice) => {
+                let element = self.ty(&slice.elem, true);
+                quote!([#element])
+            }
+            Type::Array(array) if let Some(length) = literal_length(&array.len) => {
+                let (element, length) = (self.ty(&array.elem, true), literal(length));
+                quote!([#element; #length])
+            }
+            Type::Tuple(tuple) => {
+                let parts: Vec<TokenStream> =
+                    tuple.elems.iter().map(|part| self.ty(part, true)).collect();
+                quote!((#(#parts,)*))
+            }
+            ty => {
+                // Named after the real type where possible, for the sake of the docs.
+                let hint = match ty {
+                    Type::Path(path) => {
+                        path.path.segments.last().map(|last| last.ident.unraw().to_string())
+                    }
+                    _ => None,
+                };
+                let name = format_ident!(
+                    "{}{}",
+                    hint.as_deref().unwrap_or("Type"),
+                    format!("_{}", self.types.len())
+                );
+                let outlives = self.lifetimes.last().filter(|_| !is_sized);
+                self.types.push(match outlives {
+                    Some(lifetime) => quote!(#name: ?Sized + #lifetime),
+                    None => quote!(#name),
+                });
+                quote!(#name)
+            }
+        }
+    }
+}

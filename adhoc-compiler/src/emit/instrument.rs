@@ -1,0 +1,216 @@
+//! Puts a tap at each site of a body.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use rustc_hash::FxHashSet;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, Expr, ExprCall, FieldValue, FnArg, Ident, Item, Pat, Stmt};
+
+use super::{literal, runtime};
+use crate::body::{Body, Callees, Mode, Site, Sites};
+use crate::syntax::{split_guard, unwrapped};
+
+/// The variable that holds the current frame.
+pub(super) fn frame() -> Ident {
+    Ident::new("__adhoc_frame", Span::mixed_site())
+}
+
+/// The statements of the host. Where a site is among `numbers`, rustc checks that it holds one.
+pub(super) fn instrumented(body: Body, numbers: &FxHashSet<Site>) -> TokenStream {
+    let Body { mut item, sites, callees, .. } = body;
+    let mut taps =
+        Taps { sites: &sites, callees: &callees, numbers, frame: frame(), closure_depth: 0 };
+    let bindings = item.sig.inputs.iter().map(|input| match input {
+        FnArg::Typed(input) => taps.bindings(&input.pat),
+        FnArg::Receiver(_) => TokenStream::new(),
+    });
+    let bindings: TokenStream = bindings.collect();
+    taps.visit_block_mut(&mut item.block);
+    let (runtime, block) = (runtime(), &item.block);
+    quote!(#bindings #runtime::ReturnsMustNotBeHiddenInMacros(#block))
+}
+
+/// Sites are known by address, so each is looked up before anything in or round it is rewritten.
+struct Taps<'a> {
+    sites: &'a Sites,
+    callees: &'a Callees,
+    numbers: &'a FxHashSet<Site>,
+    frame: Ident,
+    closure_depth: usize,
+}
+
+impl Taps<'_> {
+    /// A call of the recorder's `method`.
+    fn tap(&self, method: &str, site: Site, value: &dyn ToTokens) -> TokenStream {
+        let is_checked = self.numbers.contains(&site) && matches!(method, "see" | "pass");
+        let method = format_ident!("{method}{}", if is_checked { "_number" } else { "" });
+        let (frame, site) = (&self.frame, literal(site));
+        quote!(#frame.#method(#site, #value))
+    }
+
+    fn bindings(&self, pattern: &Pat) -> TokenStream {
+        let taps = self
+            .sites
+            .bindings(pattern)
+            .iter()
+            .map(|(name, site)| self.tap("see", *site, &quote!(&#name)));
+        quote!(#(#taps;)*)
+    }
+
+    /// What follows the match of a pattern that can fail.
+    fn matched(&self, pattern: &Pat) -> Option<TokenStream> {
+        let (frame, site) = (&self.frame, literal(self.sites.matched(pattern)?));
+        let bindings = self.bindings(pattern);
+        Some(quote!(#frame.reach(#site); #bindings))
+    }
+
+    /// Rewrites what is inside `expr`.
+    fn operands(&mut self, expr: &mut Expr) {
+        let (frame, site) = (self.frame.clone(), self.sites.frame(expr).map(literal));
+        let is_announced = self.sites.is_announced(expr);
+        match expr {
+            Expr::Closure(closure) => {
+                let bindings: TokenStream =
+                    closure.inputs.iter().map(|input| self.bindings(input)).collect();
+                self.closure_depth += 1;
+                self.visit_expr_mut(&mut closure.body);
+                self.closure_depth -= 1;
+                if let Some(site) = site {
+                    let inner =
+                        if is_announced { quote!(announced()) } else { quote!(next(#site)) };
+                    let body = &closure.body;
+                    *closure.body =
+                        Expr::Verbatim(quote!({ let #frame = #frame.#inner; #bindings #body }));
+                }
+            }
+            Expr::ForLoop(each) if let Some(site) = site => {
+                let bindings = self.bindings(&each.pat);
+                visit_mut::visit_expr_for_loop_mut(self, each);
+                prepend(&mut each.body, quote!(let #frame = #frame.next(#site); #bindings));
+            }
+            Expr::Call(call) if let Some(site) = site => *expr = self.framed_call(call, &site),
+            Expr::If(branch) if matches!(*branch.cond, Expr::Let(_)) => {
+                let Expr::Let(test) = &mut *branch.cond else { return };
+                let matched = self.matched(&test.pat);
+                self.visit_expr_mut(&mut test.expr);
+                self.visit_block_mut(&mut branch.then_branch);
+                branch.else_branch.iter_mut().for_each(|(_, other)| self.visit_expr_mut(other));
+                prepend(&mut branch.then_branch, matched.unwrap_or_default());
+            }
+            Expr::Let(test) if let Some(matched) = self.matched(&test.pat) => {
+                self.visit_expr_mut(&mut test.expr);
+                *expr = Expr::Verbatim(quote!(#test && { #matched true }));
+            }
+            Expr::Match(branch) => {
+                self.visit_expr_mut(&mut branch.expr);
+                for arm in &mut branch.arms {
+                    let matched = self.matched(split_guard(&arm.pat).0);
+                    visit_mut::visit_arm_mut(self, arm);
+                    if let Some(matched) = matched {
+                        let body = &arm.body;
+                        *arm.body = Expr::Verbatim(quote!({ #matched #body }));
+                        arm.comma.get_or_insert_default();
+                    }
+                }
+            }
+            Expr::Return(exit) if self.closure_depth == 0 => {
+                visit_mut::visit_expr_return_mut(self, exit);
+                let value = exit.expr.as_ref().map_or(quote!(()), ToTokens::to_token_stream);
+                let runtime = runtime();
+                exit.expr = Some(Box::new(Expr::Verbatim(
+                    quote!(#runtime::ReturnsMustNotBeHiddenInMacros(#value)),
+                )));
+            }
+            Expr::Async(_) | Expr::Const(_) => {}
+            _ => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+
+    /// A call of a helper goes to its host, and one of a closure announces its frame.
+    fn framed_call(&mut self, call: &mut ExprCall, site: &dyn ToTokens) -> Expr {
+        let helper = self.callees.find(call).and_then(|(_, callee)| callee.helper);
+        call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+        let frame = &self.frame;
+        Expr::Verbatim(match (helper, unwrapped(&call.func)) {
+            (Some(id), Expr::Path(path)) => {
+                let generics = path.path.segments.last().map(|last| &last.arguments);
+                let (runtime, arguments) = (runtime(), &call.args);
+                quote!(#runtime::find::<#id, _>().host #generics(#frame.child(#site), #arguments).0)
+            }
+            _ => match call.args.last_mut() {
+                Some(last) => {
+                    *last = Expr::Verbatim(quote!(#frame.announce(#site, #last)));
+                    call.to_token_stream()
+                }
+                None => quote!((#frame.announce(#site, ()), #call).1),
+            },
+        })
+    }
+}
+
+impl VisitMut for Taps<'_> {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let tap = self.sites.value(expr);
+        let first: Option<&Expr> = match &*expr {
+            Expr::MethodCall(call) => Some(&call.receiver),
+            Expr::Binary(binary) => Some(&binary.left),
+            _ => None,
+        };
+        let before = first.and_then(|first| match self.sites.value(first)? {
+            (site, Mode::BeforeParent) => Some(self.tap("see", site, &quote!(&#first))),
+            _ => None,
+        });
+        self.operands(expr);
+        if let Some(before) = before {
+            *expr = Expr::Verbatim(quote!((#before, #expr).1));
+        }
+        *expr = Expr::Verbatim(match tap {
+            Some((site, Mode::Passing)) => self.tap("pass", site, expr),
+            Some((site, Mode::Peeking)) => {
+                let see = self.tap("see", site, &quote!(&#expr));
+                quote!(({ #see; #expr }))
+            }
+            Some((site, Mode::Borrowing)) => {
+                let borrow = self.tap("borrow", site, &quote!(&#expr));
+                quote!((*#borrow))
+            }
+            Some((site, Mode::Updating)) => {
+                let update = self.tap("update", site, &quote!(&mut #expr));
+                quote!((*#update))
+            }
+            Some((_, Mode::BeforeParent | Mode::Constant)) | None => return,
+        });
+    }
+
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        let after = |statement: &Stmt| match statement {
+            Stmt::Local(local) if local.init.as_ref()?.diverge.is_some() => {
+                self.matched(&local.pat)
+            }
+            Stmt::Local(local) => Some(self.bindings(&local.pat)),
+            _ => None,
+        };
+        let taps: Vec<Option<TokenStream>> = block.stmts.iter().map(after).collect();
+        visit_mut::visit_block_mut(self, block);
+        for (statement, taps) in std::mem::take(&mut block.stmts).into_iter().zip(taps) {
+            block.stmts.push(statement);
+            block.stmts.extend(taps.map(statements));
+        }
+    }
+
+    fn visit_field_value_mut(&mut self, field: &mut FieldValue) {
+        // The shorthand `Market { spot }` cannot hold a tap.
+        field.colon_token.get_or_insert_default();
+        visit_mut::visit_field_value_mut(self, field);
+    }
+
+    fn visit_item_mut(&mut self, _: &mut Item) {}
+}
+
+fn prepend(block: &mut Block, tokens: TokenStream) {
+    block.stmts.insert(0, statements(tokens));
+}
+
+fn statements(tokens: TokenStream) -> Stmt {
+    Stmt::Item(Item::Verbatim(tokens))
+}

@@ -1,0 +1,190 @@
+//! `Output` and `Columns`, and how a flat list of numbers maps onto them.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::{literal, runtime};
+use crate::request::{Field, Request, Shape};
+
+pub(super) fn types(request: &Request) -> TokenStream {
+    let runtime = runtime();
+    let declarations = |element: &TokenStream| -> TokenStream {
+        let declare = |field: &Field| {
+            let lengths = field.dimensions.iter().rev().map(|&length| literal(length));
+            let ty = lengths.fold(element.clone(), |inner, length| quote!([#inner; #length]));
+            let (name, doc) = (&field.name, documentation(request, field));
+            quote!(#[doc = #doc] pub #name: #ty,)
+        };
+        request.fields.iter().map(declare).collect()
+    };
+    let output_fields = declarations(&quote!(T));
+    let column_fields = declarations(&quote!(::std::vec::Vec<f64>));
+    let count = literal(request.entries().count());
+    let entries: Vec<TokenStream> = request.fields.iter().flat_map(accesses).collect();
+    let empty = structure(request, &quote!(Self), &mut || quote!(::std::vec::Vec::new()));
+    let read = structure(request, &quote!(Self), &mut numbered(|k| quote!(numbers[#k])));
+    let names = quote!(<Kernel as #runtime::Kernel>::OUTPUTS);
+    quote! {
+        /// A value and its partial derivatives.
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub struct Output<T = f64> { #output_fields }
+
+        impl<T: Copy> Output<T> {
+            /// One derivative, such as `d(input::x) * d(input::y)`, in any order of its factors.
+            #[inline]
+            #[must_use]
+            pub fn get<I>(&self, _derivative: #runtime::Derivative<Kernel, I>) -> T
+            where
+                Kernel: #runtime::Computes<I>,
+            {
+                *self.entries()[<Kernel as #runtime::Computes<I>>::POSITION]
+            }
+
+            /// Each number with its name, in the order of the fields.
+            pub fn iter(&self) -> impl Iterator<Item = (&'static str, T)> + use<T> {
+                #names.iter().copied().zip(self.entries().map(|entry| *entry))
+            }
+
+            #[doc(hidden)]
+            #[inline]
+            pub fn __read(numbers: &[T]) -> Self {
+                let numbers: &[T; #count] = numbers.first_chunk().expect("a number for each entry");
+                #read
+            }
+
+            #[inline]
+            fn entries(&self) -> [&T; #count] {
+                [#(&self.#entries),*]
+            }
+        }
+
+        impl<T: Copy + ::core::fmt::Display> ::core::fmt::Display for Output<T> {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                #runtime::write_table(f, #names, &self.entries())
+            }
+        }
+
+        /// The fields of [`Output`], each with a number for every row of a batch.
+        #[derive(Clone, Debug, PartialEq)]
+        pub struct Columns { #column_fields }
+
+        impl Columns {
+            /// The number of rows.
+            #[must_use]
+            pub fn len(&self) -> usize {
+                self.value.len()
+            }
+
+            /// Whether there are no rows.
+            #[must_use]
+            pub fn is_empty(&self) -> bool {
+                self.value.is_empty()
+            }
+
+            /// Each column with its name, in the order of the fields.
+            pub fn iter(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+                #names.iter().copied().zip([#(&self.#entries),*].map(::std::vec::Vec::as_slice))
+            }
+        }
+
+        impl Default for Columns {
+            #[inline]
+            fn default() -> Self {
+                #empty
+            }
+        }
+    }
+}
+
+/// The name of each number in an `Output`.
+pub(super) fn names(request: &Request) -> Vec<String> {
+    let accesses = request.fields.iter().flat_map(accesses);
+    accesses.map(|access| access.to_string().replace(' ', "").replace("r#", "")).collect()
+}
+
+/// The type of the function's result, with `element` for each number.
+pub(super) fn shaped_type(shape: &Shape, element: &TokenStream) -> TokenStream {
+    match shape {
+        Shape::Number => element.clone(),
+        Shape::Tuple(parts) => {
+            let parts = parts.iter().map(|part| shaped_type(part, element));
+            quote!((#(#parts,)*))
+        }
+        Shape::Array(inner, length) => {
+            let (inner, length) = (shaped_type(inner, element), literal(*length));
+            quote!([#inner; #length])
+        }
+    }
+}
+
+/// An expression or a pattern in the shape of the function's result.
+pub(super) fn shaped(shape: &Shape, element: &mut dyn FnMut() -> TokenStream) -> TokenStream {
+    match shape {
+        Shape::Number => element(),
+        Shape::Tuple(parts) => {
+            let parts = parts.iter().map(|part| shaped(part, element));
+            quote!((#(#parts,)*))
+        }
+        Shape::Array(inner, length) => {
+            let elements = (0..*length).map(|_| shaped(inner, element));
+            quote!([#(#elements),*])
+        }
+    }
+}
+
+/// Takes `columns` apart into an array of its columns.
+pub(super) fn flat_columns(request: &Request, columns: &TokenStream) -> TokenStream {
+    let name = |k: usize| format_ident!("column_{k}");
+    let mut next = (0..).map(name);
+    let mut binding = || quote::ToTokens::into_token_stream(next.next());
+    let pattern =
+        shaped(&request.results, &mut || structure(request, &quote!(Columns), &mut binding));
+    let names = (0..request.output_count()).map(name);
+    quote!({ let #pattern = #columns; [#(#names),*] })
+}
+
+/// Calls `element` with 0, 1, 2 and so on.
+pub(super) fn numbered(
+    element: impl Fn(proc_macro2::Literal) -> TokenStream,
+) -> impl FnMut() -> TokenStream {
+    let mut count: usize = 0;
+    move || {
+        count += 1;
+        element(literal(count - 1))
+    }
+}
+
+/// An expression or a pattern for `Output` or `Columns`.
+fn structure(
+    request: &Request,
+    name: &TokenStream,
+    element: &mut dyn FnMut() -> TokenStream,
+) -> TokenStream {
+    let fields = request.fields.iter().map(|field| {
+        let lengths = field.dimensions.iter().rev();
+        let shape =
+            lengths.fold(Shape::Number, |inner, &length| Shape::Array(Box::new(inner), length));
+        let (name, value) = (&field.name, shaped(&shape, element));
+        quote!(#name: #value)
+    });
+    quote!(#name { #(#fields),* })
+}
+
+/// `d_x`, or `d_vols[0]`, `d_vols[1]` and so on.
+fn accesses(field: &Field) -> Vec<TokenStream> {
+    let name = &field.name;
+    field.dimensions.iter().fold(vec![quote!(#name)], |outer, &length| {
+        let indexed = outer
+            .iter()
+            .flat_map(|access| (0..length).map(literal).map(move |k| quote!(#access[#k])));
+        indexed.collect()
+    })
+}
+
+fn documentation(request: &Request, field: &Field) -> String {
+    match &field.entries[..] {
+        [value] if value.is_empty() => "The value.".to_owned(),
+        [only] => format!("The partial derivative {}.", request.describe(only)),
+        all => format!("The partial derivatives from {} on.", request.describe(&all[0])),
+    }
+}

@@ -1,0 +1,222 @@
+//! The straight line, as two functions that are generic over lanes.
+
+use adhoc_core::rules::{Binary, Unary};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use rustc_hash::{FxHashMap, FxHashSet};
+use syn::Ident;
+
+use super::layout::{Home, Layout};
+use super::stages::Half;
+use super::{identifier, literal, runtime};
+use crate::graph::{Comparison, Node, NodeId};
+use crate::optimize::{Program, is_literal};
+
+/// Names that the two functions use themselves, or that cannot be bound.
+const RESERVED: [&str; 12] = [
+    "lanes",
+    "carried",
+    "parameters",
+    "slots",
+    "constants",
+    "stored",
+    "outputs",
+    "Some",
+    "None",
+    "Ok",
+    "Err",
+    "_",
+];
+
+/// The nodes that a tree stores.
+pub(super) struct Stored {
+    pub numbers: Vec<NodeId>,
+    pub masks: Vec<NodeId>,
+}
+
+impl Stored {
+    pub fn new(program: &Program) -> Self {
+        let (masks, numbers) = program.stored.iter().partition(|&&id| program.graph[id].is_mask());
+        Self { numbers, masks }
+    }
+
+    /// The `f64` in `id`, read from a tree called `__stored`.
+    pub fn read(&self, program: &Program, id: NodeId) -> Option<TokenStream> {
+        let position = self.numbers.iter().position(|&stored| stored == id).map(literal);
+        position
+            .map(|position| quote!(__stored.0[#position]))
+            .or(program.graph.as_constant(id).map(float))
+    }
+}
+
+pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> TokenStream {
+    let runtime = runtime();
+    let writer = Writer { program, layout, names: names(program) };
+    let numbers =
+        stored.numbers.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.0), k)));
+    let masks = stored.masks.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.1), k)));
+    let in_tree: Vec<(NodeId, TokenStream)> = numbers.chain(masks).collect();
+    let outputs =
+        program.outputs.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(outputs), k)));
+
+    let [parameter_count, slot_count, constant_count, number_count, mask_count, output_count] = [
+        layout.parameter_count,
+        layout.slot_count,
+        layout.constants.len(),
+        stored.numbers.len(),
+        stored.masks.len(),
+        program.outputs.len(),
+    ]
+    .map(literal);
+    let value = Half {
+        name: "value",
+        arguments: vec![
+            ("parameters", quote!(&[L; #parameter_count])),
+            ("slots", quote!(&[L; #slot_count])),
+            ("constants", quote!(&[f64; #constant_count])),
+            ("stored", quote!(&mut Stored<L>)),
+        ],
+        nodes: &program.value,
+        reads: Vec::new(),
+        writes: in_tree.clone(),
+    };
+    let derivatives = Half {
+        name: "derivatives",
+        arguments: vec![
+            ("stored", quote!(&Stored<L>)),
+            ("outputs", quote!(&mut [L; #output_count])),
+        ],
+        nodes: &program.derivatives,
+        reads: in_tree,
+        writes: outputs.collect(),
+    };
+    let [value, derivatives] = [value, derivatives].map(|half| half.functions(&writer));
+    quote! {
+        use #runtime::{Number, Values};
+
+        type Stored<L> = Values<L, #number_count, #mask_count>;
+
+        #value
+        #derivatives
+    }
+}
+
+/// The user's own name for each node that has one, made unique.
+pub(super) fn names(program: &Program) -> Vec<Ident> {
+    let mut taken: FxHashSet<String> = RESERVED.map(str::to_owned).into_iter().collect();
+    let mut repeats: FxHashMap<&str, usize> = FxHashMap::default();
+    let mut names: Vec<Option<Ident>> = vec![None; program.graph.len()];
+    let (own, helpers): (Vec<_>, Vec<_>) = program.names.iter().partition(|(.., is_own)| *is_own);
+    for (name, id, _) in own.into_iter().chain(helpers) {
+        let Some(id) = id else { continue };
+        names[id.index()].get_or_insert_with(|| {
+            let (count, mut unique) = (repeats.entry(name).or_insert(1), name.clone());
+            while !taken.insert(unique.clone()) {
+                *count += 1;
+                unique = format!("{name}_{count}");
+            }
+            identifier(&unique)
+        });
+    }
+    let fill = |(number, name): (usize, Option<Ident>)| {
+        name.unwrap_or_else(|| {
+            let mut unique = format!("n{number}");
+            while taken.contains(&unique) {
+                unique.push('_');
+            }
+            format_ident!("{unique}")
+        })
+    };
+    names.into_iter().enumerate().map(fill).collect()
+}
+
+pub(super) struct Writer<'a> {
+    pub program: &'a Program,
+    layout: &'a Layout,
+    names: Vec<Ident>,
+}
+
+impl Writer<'_> {
+    pub fn binding(&self, id: NodeId) -> TokenStream {
+        if is_literal(self.program.graph[id]) {
+            return TokenStream::new();
+        }
+        let (name, value) = (&self.names[id.index()], self.expression(id));
+        quote!(let #name = #value;)
+    }
+
+    pub fn operand(&self, id: NodeId) -> TokenStream {
+        let name = &self.names[id.index()];
+        if is_literal(self.program.graph[id]) { self.expression(id) } else { quote!(#name) }
+    }
+
+    fn expression(&self, id: NodeId) -> TokenStream {
+        let node = self.program.graph[id];
+        let mut operands: Vec<TokenStream> = Vec::new();
+        self.program.graph.for_each_operand(node, |operand| operands.push(self.operand(operand)));
+        let [a, b, c] = [0, 1, 2].map(|k| operands.get(k));
+        let is_decisive = self.program.is_decisive[id.index()];
+        match node {
+            Node::Constant(bits) => {
+                let value = float(f64::from_bits(bits));
+                quote!(lanes.splat(#value))
+            }
+            Node::Source(source) => match self.layout.home(source) {
+                Home::Parameter(k) => indexed(quote!(parameters), k),
+                Home::Slot(k) => indexed(quote!(slots), k),
+                Home::Constant(k) => {
+                    let constant = indexed(quote!(constants), k);
+                    quote!(lanes.splat(#constant))
+                }
+            },
+            Node::Neg(_) => quote!(-#a),
+            Node::Binary(Binary::Add, ..) => quote!(#a + #b),
+            Node::Binary(Binary::Sub, ..) => quote!(#a - #b),
+            Node::Binary(Binary::Mul, ..) => quote!(#a * #b),
+            Node::Binary(Binary::Div, ..) => quote!(#a / #b),
+            // A vector function may differ from the host's scalar one in the last bit.
+            Node::Unary(op, _)
+                if is_decisive && !matches!(op, Unary::Sqrt | Unary::Abs) && !op.is_step() =>
+            {
+                let (runtime, name) = (runtime(), format_ident!("{}", op.spelling().name));
+                quote!(#a.map(#runtime::UnaryFunctions::#name))
+            }
+            Node::Binary(Binary::Powf, ..) if is_decisive => quote!(#a.zip(#b, f64::powf)),
+            Node::Unary(op, _) => {
+                let name = format_ident!("{}", op.spelling().name);
+                quote!(#a.#name())
+            }
+            Node::Binary(op, ..) => {
+                let name = format_ident!("{}", op.spelling().name);
+                quote!(#a.#name(#b))
+            }
+            Node::MulAdd(..) => quote!(#a.mul_add(#b, #c)),
+            Node::Fused(..) => quote!(#a.fused(#b, #c)),
+            Node::Select(..) => quote!(L::select(#a, #b, #c)),
+            Node::Truth(true) => quote!(lanes.splat(0.0).equals(lanes.splat(0.0))),
+            Node::Truth(false) => quote!(lanes.below(lanes)),
+            Node::Compare(Comparison::Below, ..) => quote!(#a.below(#b)),
+            Node::Compare(Comparison::AtMost, ..) => quote!(#a.at_most(#b)),
+            Node::Compare(Comparison::Equals, ..) => quote!(#a.equals(#b)),
+            Node::Not(_) => quote!(!#a),
+            Node::And(..) => quote!(#a & #b),
+            Node::Or(..) => quote!(#a | #b),
+            Node::Supplied(_) => unreachable!("the optimiser puts its value in its place"),
+        }
+    }
+}
+
+pub(super) fn indexed(array: TokenStream, position: usize) -> TokenStream {
+    let position = literal(position);
+    quote!(#array[#position])
+}
+
+fn float(value: f64) -> TokenStream {
+    match value {
+        f64::INFINITY => quote!(f64::INFINITY),
+        f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),
+        _ if value.is_nan() => quote!(f64::NAN),
+        // The debug form is the shortest that reads back exactly, and has an exponent if that helps.
+        _ => format!("{value:?}").parse().expect("a finite float prints as a literal"),
+    }
+}

@@ -1,0 +1,140 @@
+//! The compile-time half of `adhoc`. Depend on `adhoc` instead: nothing here is a stable interface.
+//!
+//! An attribute expands in two steps. The first needs only the function's own tokens. The second,
+//! [`resume`], comes once the bodies of its helpers have been gathered, and compiles the kernel.
+
+mod request;
+
+mod body;
+
+mod link;
+
+mod graph;
+
+mod lower;
+
+mod taylor;
+
+mod optimize;
+
+mod emit;
+
+mod syntax;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Error, ItemFn, Result};
+
+use body::Body;
+use link::{FunctionId, Library, Progress};
+use lower::Lowered;
+use optimize::Program;
+use request::{Request, UserRule};
+
+/// Expands `#[differentiate(arguments)]` on `item`.
+pub fn differentiate(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    expand(item, |id, function| match Request::new(arguments.clone(), &function.sig) {
+        Ok(request) => {
+            let module = emit::module(&request, function);
+            let export = link::export(id, "differentiate", &arguments, function);
+            quote!(#module #export)
+        }
+        Err(error) => {
+            let module =
+                emit::failed_module(&request::module_name(&arguments, function), function, &error);
+            let export = link::export(id, "differentiable", &quote!(), function);
+            quote!(#module #export)
+        }
+    })
+}
+
+/// Expands `#[differentiable(arguments)]` on `item`.
+pub fn differentiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    expand(item, |id, function| match UserRule::parse(arguments.clone(), &function.sig) {
+        Ok(_) => link::export(id, "differentiable", &arguments, function),
+        Err(error) => error.into_compile_error(),
+    })
+}
+
+/// Carries on an expansion, given the reply of a function that it asked for its body.
+pub fn resume(tokens: TokenStream) -> TokenStream {
+    let outcome = link::resume(tokens).and_then(|progress| match progress {
+        Progress::Expanded(tokens) => Ok(tokens),
+        Progress::Linked { attribute, arguments, item, library } => {
+            let bodies = bodies(item, &library)?;
+            if attribute == "differentiable" {
+                return Ok(emit::helper(bodies));
+            }
+            let request = Request::new(arguments, &bodies[0].item.sig)?;
+            Ok(kernel(&request, bodies))
+        }
+    });
+    outcome.unwrap_or_else(Error::into_compile_error)
+}
+
+/// The plain function, whatever else goes wrong, and what `generate` puts beside it.
+fn expand(
+    item: TokenStream,
+    generate: impl FnOnce(FunctionId, &ItemFn) -> TokenStream,
+) -> TokenStream {
+    let generated = parse(&item).map(|function| generate(FunctionId::here(&item), &function));
+    let generated = generated.unwrap_or_else(Error::into_compile_error);
+    quote!(#[allow(dead_code, non_snake_case)] #item #generated)
+}
+
+fn parse(item: &TokenStream) -> Result<ItemFn> {
+    let mut function = match syn::parse2(item.clone())? {
+        syn::Item::Fn(function) => function,
+        other => {
+            return Err(Error::new_spanned(other, "this attribute goes on a function with a body"));
+        }
+    };
+    body::normalize(&mut function);
+    request::parameters(&function.sig)?;
+    body::check(&function)?;
+    Ok(function)
+}
+
+/// The function being compiled, from its own tokens, then the others in its library.
+fn bodies(item: TokenStream, library: &Library) -> Result<Vec<Body>> {
+    let mut own = Some(item);
+    let items = library
+        .records
+        .iter()
+        .map(|record| (record.id, own.take().unwrap_or_else(|| record.item.clone())));
+    items.map(|(id, item)| Body::new(id, item, library)).collect()
+}
+
+fn kernel(request: &Request, bodies: Vec<Body>) -> TokenStream {
+    let (error, (lowered, program)) =
+        match lower::lower(request, &bodies).and_then(|l| compile(request, l, true)) {
+            Ok(compiled) => (None, compiled),
+            // A kernel of NaNs stands in, so that the code that uses it adds no errors of its own.
+            Err(error) => {
+                let stand_in = compile(request, Lowered::stand_in(request, &bodies[0]), false);
+                (Some(error.into_compile_error()), stand_in.expect("a constant compiles"))
+            }
+        };
+    let kernel = emit::kernel(request, &lowered.plan, &program, bodies);
+    quote!(#error #kernel)
+}
+
+fn compile(request: &Request, lowered: Lowered, keeps: bool) -> Result<(Lowered, Program)> {
+    let kept = request.keep.iter().filter(|_| keeps).map(|name| lowered.named(name));
+    let kept = kept.collect::<Result<Vec<graph::NodeId>>>()?;
+    let program = optimize::optimize(&lowered, taylor::differentiate(&lowered, request)?, &kept)?;
+    Ok((lowered, program))
+}
+
+/// The kernel of a function that calls no helper, as `explain()` describes it and as code.
+///
+/// # Errors
+///
+/// Whatever the attribute would report.
+pub fn preview(arguments: TokenStream, item: &TokenStream) -> Result<(String, TokenStream)> {
+    let function = parse(item)?;
+    let request = Request::new(arguments, &function.sig)?;
+    let bodies = bodies(quote!(#function), &Library::alone(quote!(#function)))?;
+    let (lowered, program) = compile(&request, lower::lower(&request, &bodies)?, true)?;
+    Ok(emit::preview(&request, &lowered.plan, &program, &bodies))
+}

@@ -1,0 +1,230 @@
+//! From a body to a graph, by running it on symbols.
+//!
+//! Arithmetic on `f64` becomes nodes, branches become masks, and helpers, closures and short loops
+//! are written out. Everything else is left to the host, provided that it is passive.
+
+mod value;
+
+mod scope;
+
+mod plan;
+
+mod statement;
+
+mod pattern;
+
+mod expression;
+
+mod operator;
+
+mod primitive;
+
+mod place;
+
+mod control;
+
+mod merge;
+
+mod call;
+
+mod closure;
+
+mod sequence;
+
+mod passive;
+
+use std::rc::Rc;
+
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::{Error, Ident, Result};
+
+pub use plan::{Frame, Plan};
+
+use crate::body::Body;
+use crate::graph::{Graph, NodeId, Source};
+use crate::request::{Request, Shape};
+use crate::syntax::{member_name, nearest};
+use control::Target;
+use scope::Scope;
+use value::{Type, Value};
+
+/// The most expressions that writing out helpers and loops may come to.
+const MAX_STEPS: usize = 400_000;
+
+/// The graph of a function's value.
+pub struct Lowered {
+    pub graph: Graph,
+    /// The node of each input of the request.
+    pub inputs: Vec<NodeId>,
+    pub results: Vec<NodeId>,
+    /// The numbers that `let` named, in order, and whether in the function's own body.
+    pub names: Vec<(String, NodeId, bool)>,
+    /// For each call with a user's rule, the error to give if it is asked for more than it has.
+    pub shortfalls: Vec<Error>,
+    pub plan: Plan,
+}
+
+/// Lowers the first of `bodies`, which may call the others.
+pub fn lower(request: &Request, bodies: &[Body]) -> Result<Lowered> {
+    let (mut graph, inputs) = graph_of_inputs(request);
+    let everywhere = graph.truth(true);
+    let mut lowerer = Lowerer {
+        bodies,
+        graph,
+        plan: Plan::default(),
+        names: Vec::new(),
+        shortfalls: Vec::new(),
+        cells: Vec::new(),
+        lent: Vec::new(),
+        here: Activation::new(&bodies[0], Some(0), everywhere, everywhere),
+        callers: Vec::new(),
+        steps: 0,
+    };
+    let arguments = lowerer.arguments(request, &inputs);
+    let value = lowerer.function_body(arguments)?;
+    let mut results = Vec::new();
+    lowerer.results(&value, &request.results, &mut results)?;
+    let Lowerer { graph, plan, names, shortfalls, .. } = lowerer;
+    Ok(Lowered { graph, inputs, results, names, shortfalls, plan })
+}
+
+fn graph_of_inputs(request: &Request) -> (Graph, Vec<NodeId>) {
+    let mut graph = Graph::default();
+    let sources = request.inputs.iter().enumerate().map(|(number, input)| {
+        if input.is_whole_parameter() {
+            Source::Parameter(input.parameter)
+        } else {
+            Source::Part(number)
+        }
+    });
+    let inputs = sources.map(|source| graph.input(source)).collect();
+    (graph, inputs)
+}
+
+impl Lowered {
+    /// A function whose results and named numbers are all NaN.
+    pub fn stand_in(request: &Request, body: &Body) -> Self {
+        let (mut graph, inputs) = graph_of_inputs(request);
+        let nan = graph.constant(f64::NAN);
+        let names = body.names.variables().into_iter().map(|name| (name, nan, true)).collect();
+        let results = vec![nan; request.results.count()];
+        Self { graph, inputs, results, names, shortfalls: Vec::new(), plan: Plan::default() }
+    }
+
+    /// The number that the function's own body last binds to `name`.
+    pub fn named(&self, name: &Ident) -> Result<NodeId> {
+        let own = self.names.iter().filter(|(.., is_own)| *is_own);
+        let found = own.clone().rfind(|(bound, ..)| name.unraw() == bound);
+        found.map(|&(_, node, _)| node).ok_or_else(|| {
+            let near = nearest(&name.to_string(), own.map(|(bound, ..)| bound.as_str()));
+            let advice = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+            Error::new(name.span(), format!("the function binds no number to `{name}`{advice}"))
+        })
+    }
+}
+
+struct Lowerer<'a> {
+    bodies: &'a [Body],
+    graph: Graph,
+    plan: Plan,
+    names: Vec<(String, NodeId, bool)>,
+    shortfalls: Vec<Error>,
+    /// The values of the variables that can be assigned.
+    cells: Vec<Value<'a>>,
+    /// The cells that passive code has been able to change, in order, with repeats.
+    lent: Vec<usize>,
+    here: Activation<'a>,
+    callers: Vec<Activation<'a>>,
+    steps: usize,
+}
+
+/// The call of a function or a closure that is being lowered.
+struct Activation<'a> {
+    body: &'a Body,
+    is_closure: bool,
+    /// `None` where the host cannot tell one run of the code from another, and so has no taps.
+    frame: Option<Frame>,
+    scope: Scope<'a>,
+    /// The rows that reach the call.
+    caller_path: NodeId,
+    /// Of those, the rows that reach the current expression.
+    path: NodeId,
+    /// What `return`, `break` and `continue` can leave, the innermost last.
+    targets: Vec<Target<'a>>,
+}
+
+impl<'a> Activation<'a> {
+    fn new(body: &'a Body, frame: Option<Frame>, caller_path: NodeId, path: NodeId) -> Self {
+        let (scope, targets) = (Scope::default(), Vec::new());
+        Self { body, is_closure: false, frame, scope, caller_path, path, targets }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    /// The value of each parameter of the annotated function.
+    fn arguments(&mut self, request: &Request, inputs: &[NodeId]) -> Vec<Value<'a>> {
+        let mut arguments: Vec<Value<'a>> = Vec::new();
+        for (position, parameter) in request.parameters.iter().enumerate() {
+            arguments.push(match parameter.is_float {
+                true => Value::Number(self.graph.source(Source::Parameter(position)), Type::F64),
+                false => pattern::annotated(Value::Hosted, &parameter.ty),
+            });
+        }
+        for (input, &node) in request.inputs.iter().zip(inputs) {
+            let mut part = &mut arguments[input.parameter];
+            for member in &input.fields {
+                let name = member_name(member);
+                if part.field(&name).is_none() {
+                    *part = Value::open_struct();
+                }
+                part = part.field_mut(&name).expect("an open struct has any field");
+            }
+            if let (Some(index), Value::Array(elements)) = (input.element, &mut *part) {
+                Rc::make_mut(elements)[index] = Value::Number(node, Type::F64);
+            } else {
+                *part = Value::Number(node, Type::F64);
+            }
+        }
+        arguments
+    }
+
+    fn results(
+        &mut self,
+        value: &Value<'a>,
+        shape: &Shape,
+        results: &mut Vec<NodeId>,
+    ) -> Result<()> {
+        let written = &self.here.body.item.sig.output;
+        let shapes: Vec<&Shape> = match shape {
+            Shape::Number => {
+                results.push(self.number(value, written)?);
+                return Ok(());
+            }
+            Shape::Tuple(parts) => parts.iter().collect(),
+            Shape::Array(element, length) => vec![&**element; *length],
+        };
+        let parts = match value {
+            Value::Never => vec![value; shapes.len()],
+            _ => value.parts(),
+        };
+        if parts.len() != shapes.len() {
+            return Err(passive::unreadable(written));
+        }
+        parts
+            .into_iter()
+            .zip(shapes)
+            .try_for_each(|(part, shape)| self.results(part, shape, results))
+    }
+
+    fn count_step(&mut self, tokens: &dyn ToTokens) -> Result<()> {
+        self.steps += 1;
+        if self.steps > MAX_STEPS {
+            let message = format!(
+                "with its loops and helpers written out, the function exceeds {MAX_STEPS} expressions"
+            );
+            return Err(Error::new_spanned(tokens, message));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,40 @@
+//! What a kernel asks of the host.
+
+use rustc_hash::FxHashMap;
+
+use crate::body::Site;
+use crate::graph::NodeId;
+use crate::link::FunctionId;
+
+/// One run of a body: a call, or a round of a loop. The annotated function's own is 0.
+pub type Frame = usize;
+
+#[derive(Default)]
+pub struct Plan {
+    /// Where each frame but the first is entered from.
+    pub entries: Vec<Entry>,
+    pub taps: Vec<Tap>,
+    pub constants: Vec<(FunctionId, Site)>,
+    /// Calls taken for primitives by their names, each as the number of a body's callee.
+    pub primitives: Vec<(FunctionId, usize)>,
+    /// Nodes from which the host makes a whole number or another discrete choice.
+    pub decisive: Vec<NodeId>,
+    /// Whether the host has passive code to run, tapped or not.
+    pub has_effects: bool,
+    pub(super) constant_numbers: FxHashMap<(FunctionId, String), usize>,
+}
+
+pub struct Entry {
+    pub parent: Frame,
+    pub site: Site,
+    /// For a site that is entered repeatedly, how many times it has been before.
+    pub round: Option<usize>,
+}
+
+pub struct Tap {
+    pub function: FunctionId,
+    pub frame: Frame,
+    pub site: Site,
+    /// The rows in which the kernel counts on the host to reach it.
+    pub path: NodeId,
+}

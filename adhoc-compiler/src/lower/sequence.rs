@@ -1,0 +1,251 @@
+//! Loops and iterators of known length, which are written out round by round.
+
+use std::rc::Rc;
+
+use syn::{BinOp, Error, Expr, ExprForLoop, ExprMethodCall, ExprRange, RangeLimits, Result};
+
+use super::Lowerer;
+use super::closure::refuse_hidden_exits;
+use super::control::Kind;
+use super::value::{Type, Value};
+use crate::body::{Mentions, Primitive};
+use crate::syntax::{f64_method, unwrapped};
+
+/// The longest range that is written out.
+const MAX_ROUNDS: i64 = 256;
+
+/// An item of an iterator. Like Rust's own it is lazy, so closures run in the host's order.
+#[derive(Clone, PartialEq)]
+pub(super) enum Item<'a> {
+    Ready(Value<'a>),
+    Pair(Box<Item<'a>>, Box<Item<'a>>),
+    Mapped(Box<Item<'a>>, Function<'a>),
+}
+
+/// What is passed to `map` or `fold`.
+#[derive(Clone)]
+pub(super) struct Function<'a> {
+    value: Value<'a>,
+    written: &'a Expr,
+}
+
+impl PartialEq for Function<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.written, other.written) && self.value == other.value
+    }
+}
+
+impl<'a> Item<'a> {
+    /// Whether `test` holds for any value that the item is made from.
+    pub fn any(&self, test: &mut dyn FnMut(&Value<'a>) -> bool) -> bool {
+        match self {
+            Self::Ready(value) => test(value),
+            Self::Pair(a, b) => a.any(test) || b.any(test),
+            Self::Mapped(item, function) => item.any(test) || test(&function.value),
+        }
+    }
+
+    fn is_ready(&self) -> bool {
+        match self {
+            Self::Ready(_) => true,
+            Self::Pair(a, b) => a.is_ready() && b.is_ready(),
+            Self::Mapped(..) => false,
+        }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn range(&mut self, range: &'a ExprRange) -> Result<Value<'a>> {
+        let ends = self.exprs(range.start.iter().chain(&range.end).map(|end| &**end))?;
+        if let [Value::Integer(start), Value::Integer(end)] = ends[..] {
+            let end = end + i64::from(matches!(range.limits, RangeLimits::Closed(_)));
+            if end - start <= MAX_ROUNDS {
+                return Ok(sequence((start..end).map(|k| Item::Ready(Value::Integer(k)))));
+            }
+        }
+        self.host(&ends, || Error::new_spanned(range, "a range cannot hold a differentiated value"))
+    }
+
+    pub(super) fn for_loop(&mut self, expr: &'a Expr, each: &'a ExprForLoop) -> Result<Value<'a>> {
+        let mentions = Mentions::of(expr);
+        if self.first_active(&mentions.free).is_none() && mentions.exit.is_none() {
+            return self.host_mentions(&mentions);
+        }
+        let Some(items) = items(&self.expr(&each.expr)?) else {
+            let message = format!(
+                "a loop that uses a differentiated value, or leaves the function, is written out, \
+                 so it must run over an array, or over at most {MAX_ROUNDS} numbers \
+                 with bounds that are literals or `const`s of this function"
+            );
+            return Err(Error::new_spanned(&each.expr, message));
+        };
+        refuse_hidden_exits(mentions.unknown_macro.as_ref())?;
+        let (outer, site) = (self.here.frame, self.here.body.sites.frame(expr));
+        self.target(Kind::Loop, each.label.as_ref(), &each.for_token, |this| {
+            for (round, item) in items.iter().enumerate() {
+                if this.here.path == this.graph.truth(false) {
+                    break;
+                }
+                let value = this.force(item)?;
+                let entered = this.here.scope.enter();
+                this.here.frame = this.frame(outer, site, Some(round));
+                let outcome = this.bind(&each.pat, value, false).and_then(|()| {
+                    this.target(Kind::Round, each.label.as_ref(), &each.for_token, |this| {
+                        this.block(&each.body)
+                    })
+                });
+                this.here.frame = outer;
+                outcome?;
+                this.here.scope.leave(entered);
+            }
+            Ok(Value::unit())
+        })
+    }
+
+    /// `None` if it is not a method of arrays or iterators that the kernel follows.
+    pub(super) fn sequence_method(
+        &mut self,
+        call: &'a ExprMethodCall,
+        operands: &[Value<'a>],
+    ) -> Result<Option<Value<'a>>> {
+        let Some(all) = items(&operands[0]) else { return Ok(None) };
+        let is_array = matches!(operands[0], Value::Array(_));
+        let is_active = operands.iter().any(|operand| self.is_active(operand));
+        // An iterator may or may not run the closures of the items that it passes over.
+        let can_skip = all.iter().all(Item::is_ready);
+        let function = |position: usize| Function {
+            value: operands[position + 1].clone(),
+            written: &call.args[position],
+        };
+        let each = all.iter().cloned();
+        let pair = |(a, b): (Item<'a>, Item<'a>)| Item::Pair(Box::new(a), Box::new(b));
+
+        Ok(Some(match (is_array, call.method.to_string().as_str(), &operands[1..]) {
+            (_, "len", []) => Value::Integer(all.len() as i64),
+            (true, "as_slice", []) => operands[0].clone(),
+            (true, "iter", []) | (_, "into_iter", []) | (false, "copied" | "cloned", []) => {
+                sequence(each)
+            }
+            (true, "windows", &[Value::Integer(size @ 1..)]) => {
+                let elements: Vec<Value<'a>> = operands[0].parts().into_iter().cloned().collect();
+                sequence(
+                    elements.windows(size as usize).map(|w| Item::Ready(Value::array(w.to_vec()))),
+                )
+            }
+            (true, "map", [_]) if is_active => {
+                let mapped =
+                    each.map(|item| self.force(&Item::Mapped(Box::new(item), function(0))));
+                Value::array(mapped.collect::<Result<_>>()?)
+            }
+            (true, "map", [_]) => Value::array(vec![self.observe(operands); all.len()]),
+
+            (false, "rev", []) => sequence(each.rev()),
+            (false, "enumerate", []) => {
+                sequence((0..).map(|k| Item::Ready(Value::Integer(k))).zip(each).map(pair))
+            }
+            (false, "skip", &[Value::Integer(count @ 0..)]) if can_skip => {
+                sequence(each.skip(count as usize))
+            }
+            (false, "take", &[Value::Integer(count @ 0..)]) if can_skip => {
+                sequence(each.take(count as usize))
+            }
+            (false, "step_by", &[Value::Integer(step @ 1..)]) if can_skip => {
+                sequence(each.step_by(step as usize))
+            }
+            (false, "chain", [other]) if let Some(other) = items(other) => {
+                sequence(each.chain(other))
+            }
+            (false, "zip", [other])
+                if let Some(other) = items(other)
+                    && (other.len() == all.len()
+                        || can_skip && other.iter().all(Item::is_ready)) =>
+            {
+                sequence(each.zip(other).map(pair))
+            }
+            (false, "map", [_]) => {
+                sequence(each.map(|item| Item::Mapped(Box::new(item), function(0))))
+            }
+
+            (false, "sum", []) if is_active => {
+                self.reduce(&all, BinOp::Add(Default::default()), call)?
+            }
+            (false, "product", []) if is_active => {
+                self.reduce(&all, BinOp::Mul(Default::default()), call)?
+            }
+            (false, "fold", [start, _]) if is_active => {
+                all.iter().try_fold(start.clone(), |total, item| {
+                    let value = self.force(item)?;
+                    self.apply(&function(1), vec![total, value])
+                })?
+            }
+            (false, "for_each", [_]) if is_active => {
+                for item in each {
+                    self.force(&Item::Mapped(Box::new(item), function(0)))?;
+                }
+                Value::unit()
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn reduce(
+        &mut self,
+        items: &[Item<'a>],
+        op: BinOp,
+        call: &ExprMethodCall,
+    ) -> Result<Value<'a>> {
+        let values =
+            items.iter().map(|item| self.force(item)).collect::<Result<Vec<Value<'a>>>>()?;
+        if !values.iter().any(|value| self.is_active(value)) {
+            return Ok(self.observe(&values));
+        }
+        let mut total: Option<Value<'a>> = None;
+        for value in &values {
+            let term = Value::Number(self.number(value, &call.receiver)?, Type::F64);
+            total = Some(match total {
+                Some(total) => self.operate(op, (&total, call), (&term, call))?,
+                None => term,
+            });
+        }
+        Ok(total.unwrap_or(Value::Never))
+    }
+
+    fn force(&mut self, item: &Item<'a>) -> Result<Value<'a>> {
+        match item {
+            Item::Ready(value) => Ok(value.clone()),
+            Item::Pair(a, b) => Ok(Value::tuple(vec![self.force(a)?, self.force(b)?])),
+            Item::Mapped(item, function) => {
+                self.force(item).and_then(|value| self.apply(function, vec![value]))
+            }
+        }
+    }
+
+    fn apply(&mut self, function: &Function<'a>, arguments: Vec<Value<'a>>) -> Result<Value<'a>> {
+        if let Value::Closure(closure) = &function.value {
+            return self.invoke_next(closure, arguments);
+        }
+        if let Expr::Path(path) = unwrapped(function.written)
+            && let Some(primitive) =
+                f64_method(path).and_then(|name| Primitive::method(&name, arguments.len()))
+        {
+            return self.primitive(primitive, &arguments, &vec![function.written; arguments.len()]);
+        }
+        self.host(&arguments, || {
+            let message = "the kernel cannot see into a function passed by name; \
+                           call it from a closure, as in `|x| f(x)`";
+            Error::new_spanned(function.written, message)
+        })
+    }
+}
+
+fn sequence<'a>(items: impl Iterator<Item = Item<'a>>) -> Value<'a> {
+    Value::Sequence(Rc::new(items.collect()))
+}
+
+fn items<'a>(value: &Value<'a>) -> Option<Vec<Item<'a>>> {
+    match value {
+        Value::Array(elements) => Some(elements.iter().cloned().map(Item::Ready).collect()),
+        Value::Sequence(items) => Some(items.to_vec()),
+        _ => None,
+    }
+}

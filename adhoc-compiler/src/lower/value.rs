@@ -1,0 +1,117 @@
+//! What an expression evaluates to while a body is lowered.
+
+use std::rc::Rc;
+
+use super::closure::Closure;
+use super::sequence::Item;
+use crate::graph::NodeId;
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Value<'a> {
+    Number(NodeId, Type),
+    /// A whole number known now, of a type that is not.
+    Integer(i64),
+    Mask(NodeId),
+    /// Anything passive. The host has it, and a tap can fetch it wherever it is next seen.
+    Hosted,
+    /// [`Self::Hosted`] in the rows where the mask holds, and the number in the others.
+    Partly {
+        hosted: NodeId,
+        number: NodeId,
+    },
+    Tuple(Rc<Vec<Value<'a>>>),
+    Array(Rc<Vec<Value<'a>>>),
+    Struct(Rc<Struct<'a>>),
+    Closure(Rc<Closure<'a>>),
+    /// An iterator of known length.
+    Sequence(Rc<Vec<Item<'a>>>),
+    /// No value: that of `return`, or of a variable not yet assigned.
+    Never,
+}
+
+/// What is known of a number's Rust type.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Type {
+    F64,
+    /// Made of literals without a suffix, so an `f64` only if it meets one.
+    Float,
+    /// A tap or a named constant. It may be no number at all, in which case no kernel reads it.
+    Unknown,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Struct<'a> {
+    pub fields: Vec<(String, Value<'a>)>,
+    /// Whether it may have other fields, which are [`Value::Hosted`].
+    pub is_open: bool,
+}
+
+impl<'a> Value<'a> {
+    pub fn unit() -> Self {
+        Self::tuple(Vec::new())
+    }
+
+    pub fn tuple(parts: Vec<Self>) -> Self {
+        Self::Tuple(Rc::new(parts))
+    }
+
+    pub fn array(elements: Vec<Self>) -> Self {
+        Self::Array(Rc::new(elements))
+    }
+
+    pub fn open_struct() -> Self {
+        Self::Struct(Rc::new(Struct { fields: Vec::new(), is_open: true }))
+    }
+
+    pub fn is_f64(&self) -> bool {
+        matches!(self, Self::Number(_, Type::F64))
+    }
+
+    /// Whether it is a float whose whole computation the graph holds.
+    pub fn is_float(&self) -> bool {
+        matches!(self, Self::Number(_, Type::F64 | Type::Float))
+    }
+
+    /// A field of a tuple or a struct.
+    pub fn field(&self, name: &str) -> Option<Self> {
+        match self {
+            Self::Tuple(parts) => parts.get(name.parse::<usize>().ok()?).cloned(),
+            Self::Struct(known) => {
+                let field = known.fields.iter().find(|(field, _)| field == name);
+                field.map(|(_, value)| value.clone()).or(known.is_open.then_some(Self::Hosted))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn field_mut(&mut self, name: &str) -> Option<&mut Self> {
+        match self {
+            Self::Tuple(parts) => Rc::make_mut(parts).get_mut(name.parse::<usize>().ok()?),
+            Self::Struct(known) => {
+                let Struct { fields, is_open } = Rc::make_mut(known);
+                if *is_open && fields.iter().all(|(field, _)| field != name) {
+                    fields.push((name.to_owned(), Self::Hosted));
+                }
+                fields.iter_mut().find(|(field, _)| field == name).map(|(_, value)| value)
+            }
+            _ => None,
+        }
+    }
+
+    /// The values directly inside a tuple, an array or a struct.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Tuple(parts) | Self::Array(parts) => parts.iter().collect(),
+            Self::Struct(known) => known.fields.iter().map(|(_, value)| value).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn parts_mut(&mut self) -> Vec<&mut Self> {
+        match self {
+            Self::Tuple(parts) | Self::Array(parts) => Rc::make_mut(parts).iter_mut().collect(),
+            Self::Struct(known) => Rc::make_mut(known).fields.iter_mut().map(|(_, v)| v).collect(),
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Guards: conditions outside which a term is exactly zero, whatever it is multiplied by.
+//!
+//! They keep a NaN in the branch not taken, or an infinity beside a flat function, out of a
+//! derivative. Carried beside the terms, they cost an operation only where different ones meet.
+
+use super::interner::Interner;
+use crate::graph::{Graph, Node, NodeId};
+
+/// A conjunction of masks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Guard(u32);
+
+impl Guard {
+    pub const ALWAYS: Self = Self(0);
+}
+
+pub(super) struct Guards(Interner<NodeId>);
+
+impl Guards {
+    pub fn new() -> Self {
+        Self(Interner::new())
+    }
+
+    /// `None` if `mask` never holds.
+    pub fn of(&mut self, graph: &Graph, mask: NodeId) -> Option<Guard> {
+        self.normalized(graph, conjuncts(graph, mask))
+    }
+
+    /// `None` if they never hold together.
+    pub fn both(&mut self, graph: &Graph, a: Guard, b: Guard) -> Option<Guard> {
+        if a == b || b == Guard::ALWAYS {
+            return Some(a);
+        }
+        if a == Guard::ALWAYS {
+            return Some(b);
+        }
+        self.normalized(graph, [self.0.list(a.0), self.0.list(b.0)].concat())
+    }
+
+    /// A guard that holds wherever one of `guards` does.
+    pub fn any(&mut self, graph: &mut Graph, guards: &[Guard]) -> Guard {
+        let lists: Vec<_> = guards.iter().map(|guard| self.0.list(guard.0)).collect();
+        let mut shared: Vec<NodeId> = lists[0].to_vec();
+        shared.retain(|mask| lists.iter().all(|list| list.contains(mask)));
+        let mut either = graph.truth(false);
+        for list in &lists {
+            let own = all(graph, list.iter().filter(|mask| !shared.contains(mask)));
+            either = graph.or(either, own);
+        }
+        shared.extend(conjuncts(graph, either));
+        self.normalized(graph, shared).unwrap_or(Guard::ALWAYS)
+    }
+
+    /// The mask for what `guard` asks beyond `given`.
+    pub fn mask(&self, graph: &mut Graph, guard: Guard, given: Guard) -> NodeId {
+        let given = self.0.list(given.0);
+        all(graph, self.0.list(guard.0).iter().filter(|mask| !given.contains(mask)))
+    }
+
+    fn normalized(&mut self, graph: &Graph, mut masks: Vec<NodeId>) -> Option<Guard> {
+        masks.sort_unstable();
+        masks.dedup();
+        let holds = |mask: NodeId| masks.binary_search(&mask).is_ok();
+        let is_refuted = |&mask: &NodeId| match graph[mask] {
+            Node::Truth(truth) => !truth,
+            Node::Not(inner) => holds(inner),
+            _ => false,
+        };
+        if masks.iter().any(is_refuted) {
+            return None;
+        }
+        let is_implied = |mask: NodeId| match graph[mask] {
+            Node::Truth(_) => true,
+            Node::Or(a, b) => {
+                [a, b].iter().any(|&side| conjuncts(graph, side).into_iter().all(holds))
+            }
+            _ => false,
+        };
+        let kept: Vec<NodeId> = masks.iter().copied().filter(|&mask| !is_implied(mask)).collect();
+        Some(Guard(self.0.number(&kept)))
+    }
+}
+
+fn conjuncts(graph: &Graph, mask: NodeId) -> Vec<NodeId> {
+    let (mut pending, mut found) = (vec![mask], Vec::new());
+    while let Some(mask) = pending.pop() {
+        match graph[mask] {
+            Node::And(a, b) => pending.extend([a, b]),
+            _ => found.push(mask),
+        }
+    }
+    found
+}
+
+fn all<'a>(graph: &mut Graph, masks: impl Iterator<Item = &'a NodeId>) -> NodeId {
+    let always = graph.truth(true);
+    masks.fold(always, |all, &mask| graph.and(all, mask))
+}

@@ -1,0 +1,35 @@
+//! Support for the host: a copy of the user's body that runs once for each row, to evaluate the
+//! passive code that a kernel cannot hold. It leaves the results in slots for the kernel to read.
+
+mod recorder;
+
+mod number;
+
+mod registry;
+
+mod identity;
+
+mod differences;
+
+pub use differences::differences;
+pub use identity::{Differs, Probe, Same, TakesOne, TakesTwo, holds};
+pub use number::{Passive, number};
+pub use recorder::{Frame, Plan, Recorder, UNTRACED, record};
+pub use registry::{Registered, Registry, check_helper, find, is_primitive};
+
+/// Implemented beside the user's function, where its types and names are in scope.
+#[diagnostic::on_unimplemented(
+    message = "these arguments do not fit the function's parameters",
+    label = "pass what the annotated function itself takes"
+)]
+pub trait Host<Row, Borrowed> {
+    /// Runs the passive code. `borrowed` holds the `&mut` arguments, `row` the others.
+    fn run(row: Row, borrowed: &mut Borrowed, slots: &mut [f64]);
+}
+
+/// What a host returns. A `return` that a macro hides from the kernel lacks this wrapper, and so
+/// does not compile.
+pub struct ReturnsMustNotBeHiddenInMacros<T>(pub T);
+
+/// What a slot holds until it is filled. Read as a condition it is false; as a number, NaN.
+pub const UNFILLED: f64 = f64::NAN;

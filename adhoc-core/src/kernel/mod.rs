@@ -1,0 +1,106 @@
+//! What generated code implements, and what is built on that.
+
+mod program;
+
+pub mod derivative;
+
+pub mod graph;
+
+mod tree;
+
+mod back_propagator;
+
+mod composition;
+
+use generic_array::{ArrayLength, GenericArray};
+
+pub use back_propagator::{BackPropagator, Join};
+pub(crate) use program::run;
+pub use program::{Program, Values, blank, eval};
+pub use tree::{CalcTree, Kept, new_tree};
+
+/// A compiled function, as a zero-sized type: `call::Kernel` for `#[differentiate] fn call`.
+///
+/// Only the attribute implements this trait, and it may gain items.
+pub trait Kernel: Generated + Copy + Default + 'static {
+    /// The name of the function.
+    const NAME: &'static str;
+    /// What derivatives are taken in, in the order of the parameters: `S`, `market.spot`, `vols[0]`.
+    const INPUTS: &'static [&'static str];
+    /// The numbers in an `Output`, as its `iter` names them: `value`, `d_S`, `d_vols[0]`.
+    const OUTPUTS: &'static [&'static str];
+    /// The highest order of a derivative.
+    const ORDER: usize;
+
+    /// What the function returns: `f64`, or a tuple or array of them.
+    type Value: Copy;
+    /// The `Output` for one result.
+    type Output: Copy;
+    /// The graph of the function's value.
+    type Graph: graph::Graph;
+
+    /// The length of [`Self::INPUTS`].
+    type Inputs: ArrayLength;
+    /// The length of [`Self::OUTPUTS`].
+    type Outputs: ArrayLength;
+    /// How many numbers the function returns.
+    type Results: ArrayLength;
+    /// How many nodes the graph has.
+    type Nodes: ArrayLength;
+    /// How many numbers the graph is given.
+    type Leaves: ArrayLength;
+    /// How many numbers a [`CalcTree`] stores.
+    type TreeSize: ArrayLength;
+}
+
+/// The part of a kernel that only this crate and generated code use.
+#[doc(hidden)]
+pub trait Generated {
+    const SLOTS: usize;
+    /// Whether the host has anything to do.
+    const HAS_HOST: bool;
+    /// For each output, the numbers of the inputs that it is a derivative in.
+    const DERIVATIVES: &'static [&'static [u16]];
+    /// The order up to which it has every derivative in every input.
+    const FULL_ORDER: usize;
+    const EXPLANATION: &'static str;
+    const DOT: &'static str;
+
+    /// The numbers and masks that the first half leaves for the second.
+    type Stored: Copy;
+    /// An array for all outputs of all results.
+    type Numbers: AsMut<[f64]>;
+    const ZEROS: Self::Numbers;
+
+    /// Panics if a helper is not the function that it was taken for.
+    fn check_helpers();
+    /// Sets the leaves that are named constants, which come last.
+    fn constants(leaves: &mut [f64]);
+    fn first_half(parameters: &[f64], slots: &[f64]) -> Self::Stored;
+    fn second_half(stored: &Self::Stored, outputs: &mut Self::Numbers);
+    fn value(stored: &Self::Stored) -> <Self as Kernel>::Value
+    where
+        Self: Kernel;
+    fn flatten(value: <Self as Kernel>::Value, numbers: &mut [f64])
+    where
+        Self: Kernel;
+    fn output(numbers: &[f64]) -> <Self as Kernel>::Output
+    where
+        Self: Kernel;
+}
+
+/// The leaves of a graph: the `f64` parameters, the slots, then the named constants.
+#[doc(hidden)]
+pub fn leaves<K: Kernel>(parameters: &[f64], slots: &[f64]) -> GenericArray<f64, K::Leaves> {
+    let mut leaves: GenericArray<f64, K::Leaves> = GenericArray::default();
+    leaves.iter_mut().zip(parameters.iter().chain(slots)).for_each(|(leaf, &given)| *leaf = given);
+    K::constants(&mut leaves[parameters.len() + slots.len()..]);
+    leaves
+}
+
+/// A slice that generated code knows the length of.
+#[doc(hidden)]
+#[inline]
+pub fn sized<const N: usize>(numbers: &[f64]) -> &[f64; N] {
+    numbers.first_chunk().expect("the module and the kernel agree on sizes")
+}

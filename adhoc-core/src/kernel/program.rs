@@ -1,0 +1,68 @@
+//! The straight line that generated code holds, and how one row or a vector of rows goes through it.
+
+use crate::lanes::{Lanes, Number};
+
+/// Computes a function's results, then their derivatives.
+///
+/// It reads the function's `P` parameters of type `f64`, and `S` slots that the
+/// [`Host`](crate::host::Host) filled. It writes `O` outputs.
+pub trait Program<const P: usize, const S: usize, const O: usize> {
+    /// How many of the outputs belong to each result, whose value is the first of them.
+    const ENTRIES: usize;
+
+    /// Runs on one row for each lane.
+    fn run<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]);
+}
+
+/// `N` numbers and `M` masks, which one part of a program leaves for another.
+pub type Values<L, const N: usize, const M: usize> = ([L; N], [<L as Lanes>::Mask; M]);
+
+/// [`Values`] to be overwritten.
+#[inline(always)]
+pub fn blank<L: Number, const N: usize, const M: usize>(lanes: L) -> Values<L, N, M> {
+    let zero = lanes.splat(0.0);
+    ([zero; N], [zero.below(zero); M])
+}
+
+/// The outputs of one row.
+#[inline]
+pub fn eval<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
+    parameters: &[f64; P],
+    slots: &[f64; S],
+) -> [f64; O] {
+    let mut outputs = [0.0; O];
+    run::<K, f64, P, S, O>(parameters, slots, &mut outputs);
+    outputs
+}
+
+#[inline(always)]
+pub(crate) fn run<
+    K: Program<P, S, O>,
+    L: Number,
+    const P: usize,
+    const S: usize,
+    const O: usize,
+>(
+    parameters: &[L; P],
+    slots: &[L; S],
+    outputs: &mut [L; O],
+) {
+    K::run(parameters, slots, outputs);
+    for result in outputs.chunks_exact_mut(K::ENTRIES) {
+        spoil_undefined(result);
+    }
+}
+
+/// Makes the derivatives NaN in any row whose value is: a rule such as `1 / x` for `ln x` stays
+/// finite outside the function's domain.
+#[inline(always)]
+pub(crate) fn spoil_undefined<L: Number>(result: &mut [L]) {
+    let value = result[0];
+    let undefined = !value.equals(value);
+    if L::any(undefined) {
+        std::hint::cold_path();
+        for output in result {
+            *output = L::select(undefined, value, *output);
+        }
+    }
+}

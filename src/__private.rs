@@ -1,0 +1,22 @@
+//! What generated code uses. None of it is a stable interface.
+
+pub use adhoc_core::batch::*;
+pub use adhoc_core::host::*;
+pub use adhoc_core::kernel::derivative::*;
+pub use adhoc_core::kernel::*;
+pub use adhoc_core::lanes::Number;
+pub use adhoc_core::rules::UnaryFunctions;
+pub use adhoc_core::table::write as write_table;
+pub use adhoc_core::{libm, special, typenum};
+pub use adhoc_macros::resume;
+
+pub use crate::__adhoc_in_module as in_module;
+
+pub type Leaves<K> = adhoc_core::generic_array::GenericArray<f64, <K as Kernel>::Leaves>;
+
+/// Takes the arm that `cfg_select!` would not.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __adhoc_in_module {
+    (all() => { $($in_block:tt)* } _ => { $($in_module:tt)* }) => { $($in_module)* };
+}

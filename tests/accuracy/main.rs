@@ -1,0 +1,9 @@
+//! Kernels against the reference files.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod comparator;
+mod edge_cases;
+mod pricers;
+mod primitives;
