@@ -101,3 +101,9 @@ macro_rules! check_engines {
     }};
 }
 pub(crate) use check_engines;
+
+/// The operation count in the text of `explain()`.
+pub fn operations(explanation: &str) -> usize {
+    let line = explanation.lines().find_map(|line| line.trim().strip_prefix("operations"));
+    line.unwrap().split_whitespace().next().unwrap().parse().unwrap()
+}

@@ -27,6 +27,7 @@ pub(super) fn types(request: &Request) -> TokenStream {
     quote! {
         /// A value and its partial derivatives.
         #[derive(Clone, Copy, Debug, PartialEq)]
+        #[non_exhaustive]
         pub struct Output<T = f64> { #output_fields }
 
         impl<T: Copy> Output<T> {
@@ -66,6 +67,7 @@ pub(super) fn types(request: &Request) -> TokenStream {
 
         /// The fields of [`Output`], each with a number for every row of a batch.
         #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
         pub struct Columns { #column_fields }
 
         impl Columns {

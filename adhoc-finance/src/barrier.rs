@@ -1,0 +1,69 @@
+//! Single barrier options in the Black-Scholes model, by the method of images.
+
+use adhoc::prelude::*;
+
+use crate::OptionType;
+use crate::black::{self, discount, gap};
+
+/// Which way the spot must move to touch a barrier, and what that does to the option.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Barrier {
+    /// A fall to the barrier brings the option to life.
+    DownAndIn,
+    /// A fall to the barrier cancels it.
+    DownAndOut,
+    /// A rise to the barrier brings it to life.
+    UpAndIn,
+    /// A rise to the barrier cancels it.
+    UpAndOut,
+}
+
+/// A European option with a barrier at `level` that is watched continuously, and no rebate.
+///
+/// A spot at or beyond the barrier has touched it.
+#[differentiate(wrt = [spot, strike, level, vol, expiry, rate, dividend], order = 2)]
+#[allow(clippy::too_many_arguments)]
+pub fn single_barrier(
+    kind: OptionType,
+    barrier: Barrier,
+    spot: f64,
+    strike: f64,
+    level: f64,
+    vol: f64,
+    expiry: f64,
+    rate: f64,
+    dividend: f64,
+) -> f64 {
+    let sign: f64 = kind.sign();
+    // The side of the barrier on which it has not been touched.
+    let (side, knocks_in) = match barrier {
+        Barrier::DownAndIn => (1.0, true),
+        Barrier::DownAndOut => (1.0, false),
+        Barrier::UpAndIn => (-1.0, true),
+        Barrier::UpAndOut => (-1.0, false),
+    };
+    let forward = black::forward(spot, expiry, rate, dividend);
+    let ratio = level / spot;
+    let reflection = ratio.powf(2.0 * (rate - dividend) / (vol * vol) - 1.0);
+    let direct = |beyond: f64| gap(sign, forward, strike, beyond, vol, expiry);
+    // Taken over the tail that is small, since `reflection` can be huge.
+    let image =
+        |beyond: f64| reflection * gap(side, forward * ratio * ratio, strike, beyond, vol, expiry);
+
+    // Each is written out: as the vanilla less the other, a small one would lose its digits.
+    let (vanilla, from_barrier) = (direct(strike), direct(level));
+    let is_struck_inside = side * (strike - level) > 0.0;
+    let (knock_in, knock_out) = if side * (spot - level) <= 0.0 {
+        (vanilla, 0.0)
+    } else if sign == side && is_struck_inside {
+        (image(strike), vanilla - image(strike))
+    } else if sign == side {
+        (vanilla - from_barrier + image(level), from_barrier - image(level))
+    } else if is_struck_inside {
+        let between = image(level) - image(strike);
+        (from_barrier + between, vanilla - from_barrier - between)
+    } else {
+        (vanilla, 0.0)
+    };
+    sign * discount(rate, expiry) * if knocks_in { knock_in } else { knock_out }
+}

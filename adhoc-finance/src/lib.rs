@@ -1,0 +1,19 @@
+#![doc = include_str!("../../docs/pricers.md")]
+
+mod option_type;
+
+mod black;
+
+mod vanilla;
+
+mod digital;
+
+mod barrier;
+
+mod hagan;
+
+pub use barrier::{Barrier, single_barrier};
+pub use digital::{asset_or_nothing, cash_or_nothing};
+pub use hagan::{sabr, sabr_vol};
+pub use option_type::OptionType;
+pub use vanilla::{bachelier, black_scholes, black76};
