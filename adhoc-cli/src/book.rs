@@ -7,6 +7,8 @@ use adhoc_finance::OptionType;
 use anyhow::{Result, anyhow, bail, ensure};
 use csv::{ByteRecord, Reader, ReaderBuilder, Trim};
 
+use crate::line_ends::LineEnds;
+
 /// Enough to make a batch efficient, in memory that does not grow with the book.
 const ROWS_AT_A_TIME: usize = 4096;
 
@@ -30,7 +32,7 @@ pub struct Positions {
 }
 
 pub struct Book {
-    reader: Reader<File>,
+    reader: Reader<LineEnds<File>>,
     /// In lower case.
     header: Vec<String>,
     rows_read: u64,
@@ -47,14 +49,15 @@ enum Domain {
 
 impl Book {
     pub fn open(path: &Path) -> Result<Self> {
-        let mut reader = ReaderBuilder::new().trim(Trim::All).flexible(true).from_path(path)?;
-        let record = reader.byte_headers()?;
+        let file = LineEnds::new(File::open(path)?);
+        let mut reader = ReaderBuilder::new().trim(Trim::All).flexible(true).from_reader(file);
+        let record = reader.byte_headers()?.clone();
         ensure!(!record.is_empty(), "the file is empty");
         ensure!(
             !record.as_slice().contains(&0),
             "this is not UTF-8 text; save the book as \"CSV UTF-8\""
         );
-        let line = record.position().map_or(1, csv::Position::line);
+        let line = first_line(&reader, &record);
         let header: Vec<String> =
             record.iter().map(|cell| String::from_utf8_lossy(cell).to_lowercase()).collect();
         let missing: Vec<&str> =
@@ -93,7 +96,7 @@ impl Book {
             let row = Row {
                 header: &self.header,
                 record: &record,
-                line: record.position().map_or(0, csv::Position::line),
+                line: first_line(&self.reader, &record),
             };
             row.check_length()?;
             let id = row.cell("id")?.filter(|id| !id.is_empty());
@@ -110,6 +113,13 @@ impl Book {
         }
         Ok(())
     }
+}
+
+/// The line on which the record just read begins. Its own position would be that of any empty
+/// lines before it.
+fn first_line(reader: &Reader<LineEnds<File>>, record: &ByteRecord) -> u64 {
+    let inner_breaks = record.as_slice().iter().filter(|&&byte| byte == b'\n').count();
+    (reader.position().line() - 1).saturating_sub(inner_breaks as u64).max(1)
 }
 
 struct Row<'a> {

@@ -4,6 +4,8 @@ mod greeks;
 
 mod book;
 
+mod line_ends;
+
 mod report;
 
 mod destination;

@@ -54,7 +54,7 @@ macro_rules! orders {
                 let total: f64 = self.rows().zip(weights).map(|([s, k, v, t], w)| w * plain_price(s, k, v, t)).sum();
                 let mut all: Vec<Contestant<'_>> = Vec::new();
                 $(
-                    let sum = || $name::sum(weights, spots, strikes, vols, expiries).expect("equal lengths");
+                    let sum = move || $name::sum(weights, spots, strikes, vols, expiries).expect("equal lengths");
                     assert!((sum().value / total - 1.0).abs() < 1e-12, "the kernel prices the same option");
                     let mut columns = $name::Columns::default();
                     let mut add = |method, run| all.push(Contestant { method, order: $order, run });

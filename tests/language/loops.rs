@@ -38,7 +38,7 @@ cases! {
     fn passive_values_in_each_round(x: f64, y: f64, rates: &[f64]) {
         let mut value = x;
         for i in 0..3 {
-            if value > 1.2 {
+            if value > 1.5 {
                 value *= rates[i] * y;
             }
             value += rates[i + 1].sqrt() * x * y;

@@ -1,8 +1,9 @@
 //! Puts a tap at each site of a body.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use rustc_hash::FxHashSet;
+use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprCall, FieldValue, FnArg, Ident, Item, Pat, Stmt};
 
@@ -53,7 +54,7 @@ impl Taps<'_> {
             .sites
             .bindings(pattern)
             .iter()
-            .map(|(name, site)| self.tap("see", *site, &quote!(&#name)));
+            .map(|(name, site)| self.tap("see", *site, &reference(name)));
         quote!(#(#taps;)*)
     }
 
@@ -157,7 +158,7 @@ impl VisitMut for Taps<'_> {
             _ => None,
         };
         let before = first.and_then(|first| match self.sites.value(first)? {
-            (site, Mode::BeforeParent) => Some(self.tap("see", site, &quote!(&#first))),
+            (site, Mode::BeforeParent) => Some(self.tap("see", site, &reference(first))),
             _ => None,
         });
         self.operands(expr);
@@ -167,7 +168,7 @@ impl VisitMut for Taps<'_> {
         *expr = Expr::Verbatim(match tap {
             Some((site, Mode::Passing)) => self.tap("pass", site, expr),
             Some((site, Mode::Peeking)) => {
-                let see = self.tap("see", site, &quote!(&#expr));
+                let see = self.tap("see", site, &reference(expr));
                 quote!(({ #see; #expr }))
             }
             Some((site, Mode::Borrowing)) => {
@@ -205,6 +206,11 @@ impl VisitMut for Taps<'_> {
     }
 
     fn visit_item_mut(&mut self, _: &mut Item) {}
+}
+
+/// `&place`, spanned so that an error in its type is shown there.
+fn reference(place: &impl ToTokens) -> TokenStream {
+    quote_spanned!(place.span()=> &#place)
 }
 
 fn prepend(block: &mut Block, tokens: TokenStream) {

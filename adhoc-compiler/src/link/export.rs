@@ -20,7 +20,7 @@ pub fn is_builtin_macro(name: &str) -> bool {
 /// The name of the reply macro in its module. It cannot be defined until the callees' are, so it
 /// is what rustc reports as missing when functions call each other.
 fn reply_name() -> Ident {
-    format_ident!("annotated_functions_cannot_call_each_other_in_a_cycle")
+    format_ident!("recursion_between_annotated_functions_is_not_supported")
 }
 
 /// Exports `function`, and once its callees are known has `attribute` compile it.

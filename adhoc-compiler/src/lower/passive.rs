@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn host_mentions(&mut self, mentions: &Mentions) -> Result<Value<'a>> {
         if let Some(exit) = &mentions.exit {
-            let message = "this leaves code that only the host runs, so the kernel cannot follow it; \
+            let message = "the kernel cannot follow an exit from a loop or block that it does not hold; \
                            set a variable here, and test it afterwards";
             return Err(Error::new_spanned(exit, message));
         }

@@ -6,7 +6,8 @@ use syn::{Error, Expr, Ident, Member, Result, Type};
 use super::Parameter;
 use super::signature::ARRAY_LENGTH;
 use crate::syntax::{
-    as_name, is_f64, literal_length, member_name, nearest, unwrapped, unwrapped_type,
+    as_name, is_f64, literal_length, member_name, nearest, primitive_name, text, unwrapped,
+    unwrapped_type,
 };
 
 /// One number to differentiate in.
@@ -103,6 +104,10 @@ impl Variable {
             }
             (Type::Slice(_), ..) => refuse(&format!(
                 "a kernel needs the length of `{name}`; declare it as `&[f64; 4]` or the like"
+            )),
+            _ if primitive_name(ty).is_some() => refuse(&format!(
+                "`{name}` has type `{}`, and only an `f64` has a derivative; declare it as one",
+                text(&parameter.ty)
             )),
             _ => refuse(&format!(
                 "`{name}` is not declared as `f64` or as an array of `f64`; \

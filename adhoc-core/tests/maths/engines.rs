@@ -18,7 +18,7 @@ pub enum Function {
 pub fn evaluate(function: Function, xs: &[f64]) -> Vec<(&'static str, Vec<f64>)> {
     let scalar = scalar(function).map(|f| ("scalar", xs.iter().copied().map(f).collect()));
     let results = scalar.into_iter();
-    #[cfg(feature = "batch")]
+    #[cfg(feature = "runtime")]
     let results = results.chain(vector::evaluate(function, xs, xs));
     results.collect()
 }
@@ -35,7 +35,7 @@ fn scalar(function: Function) -> Option<fn(f64) -> f64> {
     })
 }
 
-#[cfg(feature = "batch")]
+#[cfg(feature = "runtime")]
 pub mod vector {
     use adhoc_core::simd::maths;
     use fearless_simd::{Level, prelude::*};

@@ -3,7 +3,7 @@
 
 mod accuracy;
 mod gamma;
-#[cfg(feature = "batch")]
+#[cfg(feature = "runtime")]
 mod power;
 
 mod engines;

@@ -1,0 +1,62 @@
+//! Generated code and its operation counts, so that a worse compiler is a readable diff.
+//!
+//! To accept a change: `INSTA_UPDATE=always cargo test -p adhoc-compiler`.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+fn black4() -> TokenStream {
+    quote! {
+        fn black4(S: f64, K: f64, v: f64, T: f64) -> f64 {
+            let w = v * T.sqrt();
+            let d1 = (S / K).ln() / w + w / 2.0;
+            S * norm_cdf(d1) - K * norm_cdf(d1 - w)
+        }
+    }
+}
+
+fn listing(arguments: TokenStream, function: &TokenStream) -> String {
+    let (explanation, code) = adhoc_compiler::preview(arguments, function).unwrap();
+    format!("{explanation}\n\n{}", prettyplease::unparse(&syn::parse2(code).unwrap()))
+}
+
+#[test]
+fn exponential_of_a_sum() {
+    let function = quote!(
+        fn growth(a: f64, b: f64) -> f64 {
+            (a + b).exp()
+        }
+    );
+    insta::assert_snapshot!(listing(quote!(wrt = [a, b], order = 2), &function));
+}
+
+#[test]
+fn branch_with_passive_code() {
+    let function = quote! {
+        fn payoff(S: f64, K: f64, curve: &Curve) -> f64 {
+            let intrinsic = if S > K { (S - K).powi(2) } else { 0.0 };
+            intrinsic * curve.discount()
+        }
+    };
+    insta::assert_snapshot!(listing(quote!(wrt = [S], order = 2), &function));
+}
+
+#[test]
+fn vega_vanna_and_volga() {
+    let select = quote!(select = [vega = d(v), vanna = d(S) * d(v), volga = d(v).pow::<2>()]);
+    insta::assert_snapshot!(listing(select, &black4()));
+}
+
+#[test]
+fn operations_of_the_black_scholes_tensor() {
+    let count = |order: usize| {
+        let order = Literal::usize_unsuffixed(order);
+        let (text, _) =
+            adhoc_compiler::preview(quote!(wrt = [S, K, v, T], order = #order), &black4()).unwrap();
+        format!(
+            "order {order}:{}\n",
+            text.lines().find(|line| line.contains("operations")).unwrap()
+        )
+    };
+    insta::assert_snapshot!((1..=7).map(count).collect::<String>());
+}
