@@ -1,5 +1,7 @@
 #![doc = include_str!("../docs/tour.md")]
 
+mod primitives;
+
 /// Compiles a function into a kernel that gives its value and the derivatives asked for.
 ///
 #[doc = include_str!("../docs/attribute.md")]
@@ -14,14 +16,22 @@ pub use adhoc_core::batch::{BatchError, Column};
 pub use adhoc_core::kernel::derivative::{Computes, Derivative, Input, d};
 pub use adhoc_core::kernel::{BackPropagator, CalcTree, Join, Kept, Kernel, graph};
 pub use adhoc_core::simd::SimdLevel;
-pub use adhoc_core::special::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
 pub use adhoc_core::{generic_array, typenum};
+pub use primitives::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
 
 /// What a pricing function needs: `use adhoc::prelude::*`.
 pub mod prelude {
     pub use crate::{d, differentiable, differentiate};
-    pub use crate::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
+    // Without their macros, which would clash with that of a user's own annotated `norm_cdf`.
+    pub use adhoc_core::special::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
 }
 
 #[doc(hidden)]
 pub mod __private;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/kernels.md")]
+#[doc = include_str!("../docs/trees.md")]
+#[doc = include_str!("../docs/numerics.md")]
+struct ExamplesInTheDocs;

@@ -193,7 +193,7 @@ fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(LONGEST).flat_map(char::escape_debug).collect();
     match text.chars().count() {
         0 => "an empty cell".to_owned(),
-        ..=LONGEST => format!("`{shown}`"),
+        1..=LONGEST => format!("`{shown}`"),
         _ => format!("`{shown}...`"),
     }
 }

@@ -101,6 +101,7 @@ fn bodies(item: TokenStream, library: &Library) -> Result<Vec<Body>> {
     let items = library
         .records
         .iter()
+        .filter(|record| record.primitive().is_none())
         .map(|record| (record.id, own.take().unwrap_or_else(|| record.item.clone())));
     items.map(|(id, item)| Body::new(id, item, library)).collect()
 }

@@ -3,7 +3,10 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{BinOp, Expr, ExprLit, ExprPath, Ident, Lit, Macro, Member, Pat, Path, Type, UnOp};
+use syn::{
+    BinOp, Expr, ExprCall, ExprLit, ExprPath, GenericArgument, Ident, Lit, Macro, Member, Pat,
+    Path, PathArguments, Type,
+};
 
 const INTEGERS: [&str; 12] =
     ["i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128", "usize"];
@@ -106,16 +109,6 @@ pub fn is_same_variable(a: &Ident, b: &Ident) -> bool {
     a == b && hygiene(a) == hygiene(b)
 }
 
-/// The variable that a place such as `a.b[i]` is part of.
-pub fn place_root(place: &Expr) -> Option<&Ident> {
-    match unwrapped(place) {
-        Expr::Field(field) => place_root(&field.base),
-        Expr::Index(index) => place_root(&index.expr),
-        Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => place_root(&unary.expr),
-        other => as_name(other),
-    }
-}
-
 pub fn member_name(member: &Member) -> String {
     match member {
         Member::Named(name) => name.unraw().to_string(),
@@ -207,4 +200,23 @@ pub fn f64_method(path: &ExprPath) -> Option<String> {
 /// A path as a user would write it, for a message.
 pub fn text(tokens: &impl ToTokens) -> String {
     tokens.to_token_stream().to_string().replace(' ', "")
+}
+
+/// Whether `expr` is a name followed by any number of fields, which can be evaluated twice.
+pub fn is_field_path(expr: &Expr) -> bool {
+    match expr {
+        Expr::Field(field) => is_field_path(unwrapped(&field.base)),
+        _ => matches!(expr, Expr::Path(_)),
+    }
+}
+
+/// The closure of `std::array::from_fn(..)`, and the length if the call gives one.
+pub fn array_from_fn(call: &ExprCall) -> Option<(&Expr, Option<&GenericArgument>)> {
+    let Expr::Path(path) = &*call.func else { return None };
+    let length = match &path.path.segments.last()?.arguments {
+        PathArguments::AngleBracketed(list) => list.args.get(1),
+        _ => None,
+    };
+    let closure = call.args.first().filter(|argument| matches!(argument, Expr::Closure(_)))?;
+    (segments(&path.path) == ["array", "from_fn"]).then_some((closure, length))
 }

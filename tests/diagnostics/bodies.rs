@@ -65,8 +65,8 @@ fn narrowed(x: f64) -> f64 {
 
 #[differentiate(wrt = [x])]
 fn borrowed(mut x: f64) -> f64 {
-    *(&mut x) += 1.0;
-    x
+    let ref mut alias = x;
+    *alias
 }
 
 #[differentiate(wrt = [x])]
@@ -211,3 +211,9 @@ impl std::ops::Deref for Wrapper {
 }
 
 fn main() {}
+
+#[differentiate(wrt = [x])]
+fn unknown_length(x: f64) -> f64 {
+    let [a, b] = std::array::from_fn(|_| x);
+    a * b
+}

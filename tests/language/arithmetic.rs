@@ -32,6 +32,7 @@ cases! {
         pair.0 * pair.1 + a
     }
 
+    #[allow(clippy::needless_late_init)]
     fn assignment(mut x: f64, y: f64) {
         let mut a = 1.0;
         let b;
@@ -77,7 +78,7 @@ cases! {
 
     fn composites(x: f64, y: f64) {
         (x * x + 1.0).log(y + 1.0) + x.mul_add(y, x) + x.to_radians() * y.to_degrees()
-            + (x * y).fract() * x + x.rem_euclid(y) * y
+            + x.sin_cos().1 * y + (x * y).fract() * x + x.rem_euclid(y) * y
     }
 
     fn kinks(x: f64, y: f64) {

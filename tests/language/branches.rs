@@ -19,7 +19,7 @@ cases! {
     }
 
     fn connectives(x: f64, y: f64) {
-        let is_inside = x > 0.5 && !(y >= 3.0) || x == 7.0;
+        let is_inside = x > 0.5 && !(y >= 3.0 && x > 0.0) || x == 7.0;
         let differs = (x > CUTOFF) != (y > 1.0);
         let a = if is_inside & IS_ENABLED { x * y } else { x / y };
         if differs | x.is_nan() || y.is_infinite() { a * a } else { a.sin() }
@@ -128,7 +128,7 @@ cases! {
     fn assertions(x: f64, y: f64) {
         assert!(y > 0.0 && x.is_finite(), "{y} must be positive, at {}", x);
         debug_assert_ne!(x, y);
-        if cfg!(debug_assertions) { x * y } else { y * x }
+        if cfg!(debug_assertions) { x * y } else { x / y }
     }
 }
 
@@ -136,4 +136,12 @@ cases! {
 #[should_panic(expected = "-1 must be positive")]
 fn an_assertion_fires_in_a_batch() {
     let _ = assertions::batch(1.5, &[1.0, -1.0]);
+}
+
+#[test]
+fn text_can_differ_by_row() {
+    let owned = vec!["product".to_owned(), "quotient".to_owned()];
+    assert_eq!(on_text::batch(6.0, 2.0, &["product", "quotient"]).unwrap().value, [12.0, 3.0]);
+    assert_eq!(on_text::batch(6.0, 2.0, &owned).unwrap().value, [12.0, 3.0]);
+    assert_eq!(on_text::batch(6.0, 2.0, &owned[1]).unwrap().value, [3.0]);
 }

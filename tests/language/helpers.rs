@@ -1,5 +1,6 @@
 //! Calls between annotated functions.
 
+use adhoc::erfc as tail;
 use adhoc::prelude::*;
 
 use crate::support::operations;
@@ -84,9 +85,10 @@ cases! {
     fn nested_and_renamed(x: f64, y: f64, days: f64) {
         let (a, b) = pair(x, y, days);
         let pair = pair(y, 1.0, 90.0);
-        a * b + log_ratio(y, x) * pair.0 + desk::floor::floor(y) + N(x)
+        a * b + log_ratio(y, x) * pair.0 + desk::floor::floor(y) + N(x) * tail(y)
     } [180.0]
 
+    #[allow(clippy::ptr_arg)]
     fn calling_a_kernel_in_its_passive_parameter(x: f64, y: f64, weights: &Vec<f64>) {
         inner(x, x * y, weights) + inner(2.0, y, &weights[1..])
     } [&vec![2.0, 3.0]]

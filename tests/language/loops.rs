@@ -1,6 +1,52 @@
 //! Loops and iterators that are written out.
 
+use adhoc::prelude::*;
+
+#[differentiable]
+fn accumulate(total: &mut f64, state: &mut [f64; 2], factor: f64) {
+    for element in state.iter_mut() {
+        *element *= factor;
+        *total += element.sin();
+    }
+    state[0] += *total;
+}
+
+#[differentiable]
+fn powers(x: f64) -> [f64; 3] {
+    std::array::from_fn(|k| x.powi(k as i32))
+}
+
 cases! {
+    fn mutable_references(x: f64, y: f64, t: f64) {
+        let (mut total, mut state) = (0.0, [x, t]);
+        accumulate(&mut total, &mut state, y);
+        if x > y {
+            accumulate(&mut total, &mut state, 0.5);
+        }
+        for (k, element) in (&mut state).into_iter().enumerate() {
+            *element += x * k as f64;
+        }
+        let last = &mut state[1];
+        *last *= *last;
+        total + state[0] * state[1]
+    } [0.4]
+
+    fn references_lent_to_passive_code(x: f64, y: f64, t: f64) {
+        let mut scales = [t, 2.0 * t, 3.0];
+        let view = &mut scales;
+        view[1..].fill(0.5);
+        view.swap(0, 1);
+        let mut other = 4.0;
+        *(if t > 0.0 { &mut other } else { &mut view[2] }) += 1.0;
+        scales.iter_mut().for_each(|scale| *scale += 1.0);
+        x * y * scales[0] + x * x * scales[1] + y * y * scales[2] * other
+    } [0.4] [-0.4]
+
+    fn built_by_index(x: f64, y: f64, rates: &[f64]) {
+        let grown: [f64; 2] = std::array::from_fn(|k| y * rates[k]);
+        grown[0] * grown[1] * powers(x)[2] + std::array::from_fn::<f64, 2, _>(|_| x * y)[1]
+    } [&[0.5, 0.6]]
+
     fn counted(x: f64, y: f64) {
         const STEPS: usize = 4;
         let mut total = 0.0;

@@ -128,9 +128,9 @@ const fn taken(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn line<'a, T: AsRef<[f64]>, const N: usize>(x: f64, a: &'a T, b: [&'a f64; N]) -> f64
+fn line<'a, T, const N: usize>(x: f64, a: &'a T, b: [&'a f64; N]) -> f64
 where
-    T: 'a,
+    T: AsRef<[f64]>,
 {
     x * a.as_ref()[0] * b[N - 1]
 }

@@ -129,3 +129,17 @@ fn results_share_their_work() {
     let count = crate::support::operations;
     assert_eq!(count(&twice::explain()), count(&once::explain()) + 1);
 }
+
+#[differentiate(wrt = [market.spot])]
+fn passive_loops_over_other_fields(market: &Market) -> f64 {
+    let mut total = 0.0;
+    for _ in market.curve.name.chars() {
+        total += market.vol;
+    }
+    market.spot * total * market.curve.name.bytes().map(|_| market.curve.rate).sum::<f64>()
+}
+
+#[test]
+fn the_other_fields_of_a_struct_stay_passive() {
+    assert_eq!(passive_loops_over_other_fields::eval(&market(3.0)).d_market_spot, 1.5 * 0.75);
+}

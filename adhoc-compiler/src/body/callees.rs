@@ -5,7 +5,7 @@ use syn::visit::{self, Visit};
 use syn::{Expr, ExprCall, Ident, Item, ItemFn, Path, PathArguments};
 
 use super::{Names, Primitive};
-use crate::link::{FunctionId, is_builtin_macro};
+use crate::link::{FunctionId, Library, is_builtin_macro};
 use crate::syntax::{is_capitalized, is_primitive_name, unwrapped};
 
 /// First segments under which no annotated function lives.
@@ -22,10 +22,11 @@ pub struct Callee {
     /// As written, without generic arguments.
     pub path: Path,
     key: String,
+    arity: usize,
     /// The path to ask whether it is an annotated function, if it could be one.
     pub lookup: Option<Path>,
     pub helper: Option<FunctionId>,
-    /// The primitive that it has the name of. Whether it is that primitive, rustc checks.
+    /// The primitive that it has the name or the macro of. Whether it is that primitive, rustc checks.
     pub primitive: Option<Primitive>,
     pub is_recursive: bool,
 }
@@ -42,9 +43,16 @@ impl Callees {
     }
 
     /// Fills in the answer to each of [`Self::lookups`].
-    pub fn resolved(mut self, answers: &[Option<FunctionId>]) -> Self {
+    pub fn resolved(mut self, answers: &[Option<FunctionId>], library: &Library) -> Self {
         let asked = self.0.iter_mut().filter(|callee| callee.lookup.is_some());
-        asked.zip(answers).for_each(|(callee, &answer)| callee.helper = answer);
+        for (callee, &answer) in asked.zip(answers) {
+            match answer.and_then(|id| library.record(id).primitive()) {
+                Some(primitive) => {
+                    callee.primitive = Some(primitive).filter(|p| p.arity() == callee.arity)
+                }
+                None => callee.helper = answer,
+            }
+        }
         self
     }
 
@@ -104,6 +112,7 @@ impl Collect<'_> {
         Callee {
             key: path.to_token_stream().to_string(),
             lookup: may_be_annotated.then_some(expanded),
+            arity,
             helper: None,
             primitive: primitive.filter(|_| !is_recursive && !self.names.has_inner_function_glob()),
             is_recursive,

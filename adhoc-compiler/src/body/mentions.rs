@@ -6,18 +6,28 @@ use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::{
     Block, Expr, FnArg, Ident, Item, ItemFn, Label, Lifetime, Lit, Local, Macro, Pat, PatIdent,
-    Token,
+    Token, UnOp,
 };
 
 use super::bound_names;
-use crate::syntax::{as_name, assigning_operator, is_standard_macro, place_root};
+use crate::syntax::{
+    as_name, assigning_operator, is_field_path, is_same_variable, is_standard_macro, member_name,
+    unwrapped,
+};
+
+/// A use of a variable, or of no more than a field of it.
+#[derive(Clone)]
+pub struct Mention {
+    pub name: Ident,
+    pub fields: Vec<String>,
+}
 
 #[derive(Default)]
 pub struct Mentions {
     /// Names that the code does not bind itself, in order, with repeats.
-    pub free: Vec<Ident>,
+    pub free: Vec<Mention>,
     /// Those of them that it assigns or borrows mutably.
-    pub written: Vec<Ident>,
+    pub written: Vec<Mention>,
     /// The first `return`, `break` or `continue` that leaves the code.
     pub exit: Option<Expr>,
     /// The first `?` that does.
@@ -30,6 +40,28 @@ pub struct Mentions {
     /// The loops and labelled blocks entered, and whether each is a loop.
     targets: Vec<(Option<Lifetime>, bool)>,
     closure_depth: usize,
+}
+
+impl Mention {
+    /// The variable that `place` is part of, with the fields that lead there before any index.
+    pub fn of(place: &Expr) -> Option<Self> {
+        let mut fields: Vec<String> = Vec::new();
+        let mut inner = unwrapped(place);
+        loop {
+            inner = unwrapped(match inner {
+                Expr::Field(field) => {
+                    fields.insert(0, member_name(&field.member));
+                    &field.base
+                }
+                Expr::Index(syn::ExprIndex { expr, .. })
+                | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr, .. }) => {
+                    fields.clear();
+                    expr
+                }
+                _ => return Some(Self { name: as_name(inner)?.clone(), fields }),
+            });
+        }
+    }
 }
 
 impl Mentions {
@@ -71,12 +103,12 @@ impl Mentions {
     }
 
     fn is_bound(&self, name: &Ident) -> bool {
-        self.bound.iter().any(|bound| crate::syntax::is_same_variable(bound, name))
+        self.bound.iter().any(|bound| is_same_variable(bound, name))
     }
 
     fn mention(&mut self, name: &Ident) {
         if !self.is_bound(name) {
-            self.free.push(name.clone());
+            self.free.push(Mention { name: name.clone(), fields: Vec::new() });
         }
     }
 
@@ -84,9 +116,7 @@ impl Mentions {
         match place {
             Expr::Tuple(tuple) => tuple.elems.iter().for_each(|place| self.write(place)),
             Expr::Array(array) => array.elems.iter().for_each(|place| self.write(place)),
-            _ => {
-                self.written.extend(place_root(place).filter(|name| !self.is_bound(name)).cloned())
-            }
+            _ => self.written.extend(Mention::of(place).filter(|used| !self.is_bound(&used.name))),
         }
     }
 
@@ -128,6 +158,9 @@ impl<'a> Visit<'a> for Mentions {
     fn visit_expr(&mut self, expr: &'a Expr) {
         match expr {
             Expr::Path(_) => as_name(expr).into_iter().for_each(|name| self.mention(name)),
+            Expr::Field(_) if is_field_path(expr) => {
+                self.free.extend(Mention::of(expr).filter(|used| !self.is_bound(&used.name)));
+            }
             Expr::Closure(closure) => self.scoped(|this| {
                 closure.inputs.iter().for_each(|input| this.bind(input));
                 this.closure_depth += 1;

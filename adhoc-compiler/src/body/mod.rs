@@ -17,7 +17,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Error, Expr, ItemFn, Result, Type};
 
 pub use callees::{Callee, Callees};
-pub use mentions::{Mentions, borrows_mutably};
+pub use mentions::{Mention, Mentions, borrows_mutably};
 pub use names::{Names, bound_names};
 pub use primitive::{Primitive, known_constant};
 pub use sites::{Mode, Site, Sites};
@@ -43,7 +43,7 @@ impl Body {
         let record = library.record(id);
         let rule = UserRule::parse(record.arguments.clone(), &item.sig)?;
         let names = Names::of(&item);
-        let callees = Callees::of(&item, &names).resolved(&record.answers);
+        let callees = Callees::of(&item, &names).resolved(&record.answers, library);
         let sites = Sites::of(&item, &names, &callees, library);
         Ok(Self { id, item, rule, names, callees, sites })
     }

@@ -14,6 +14,7 @@ pub enum Primitive {
     Binary(Binary),
     Recip,
     Fract,
+    SinCos,
     ToDegrees,
     ToRadians,
     IsNan,
@@ -30,6 +31,7 @@ impl Primitive {
     pub fn method(name: &str, arity: usize) -> Option<Self> {
         let primitive = match name {
             "recip" => Self::Recip,
+            "sin_cos" => Self::SinCos,
             "fract" => Self::Fract,
             "to_degrees" => Self::ToDegrees,
             "to_radians" => Self::ToRadians,

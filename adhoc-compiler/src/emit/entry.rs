@@ -17,7 +17,7 @@ use crate::syntax::{literal_length, primitive_name, unwrapped_type};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Passing {
     Column,
-    /// A slice, a string or a trait object, which all rows share.
+    /// A slice or a trait object, which all rows share.
     Shared,
     /// `&mut`, which the rows use in turn.
     Borrowed,
@@ -29,7 +29,6 @@ impl Passing {
         match unwrapped_type(&reference.elem) {
             _ if reference.mutability.is_some() => Self::Borrowed,
             Type::Slice(_) | Type::TraitObject(_) => Self::Shared,
-            ty if primitive_name(ty).is_some_and(|name| name == "str") => Self::Shared,
             _ => Self::Column,
         }
     }

@@ -44,7 +44,7 @@ pub fn export(
             answers: Vec::new(),
         };
         let is_public = matches!(function.vis, Visibility::Public(_));
-        let brief = is_public.then(|| quote!(pub)).unwrap_or_default();
+        let brief = if is_public { quote!(pub) } else { quote!() };
         Conversation {
             task: format_ident!("export"),
             brief,

@@ -5,8 +5,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use proc_macro2::{Group, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};
-use syn::{LitInt, Result, bracketed};
+use syn::{Ident, LitInt, Result, bracketed};
 
+use crate::body::Primitive;
 use crate::syntax::identifiers;
 
 /// Tells an annotated function from every other in a program. Never zero.
@@ -60,6 +61,12 @@ pub struct Record {
 }
 
 impl Record {
+    /// A primitive of `adhoc` has a record too, so that it is known under any name. In place of an
+    /// item, that holds its own name.
+    pub fn primitive(&self) -> Option<Primitive> {
+        Primitive::function(&syn::parse2::<Ident>(self.item.clone()).ok()?.to_string())
+    }
+
     /// False if a closure passed to it may have to be a plain function, or to outlive the call.
     pub fn takes_any_closure(&self) -> bool {
         let mut signature: Vec<TokenTree> = self.item.clone().into_iter().collect();

@@ -10,13 +10,16 @@ use super::{Activation, Frame, Lowerer};
 use crate::body::{Body, Callee, Primitive};
 use crate::graph::{Node, NodeId, Supplied};
 use crate::request::UserRule;
-use crate::syntax::{f64_method, is_camel_case, text, unwrapped};
+use crate::syntax::{array_from_fn, f64_method, is_camel_case, text, unwrapped};
 
 /// How deep helpers and closures may nest.
 const MAX_DEPTH: usize = 64;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, expr: &'a Expr, call: &'a ExprCall) -> Result<Value<'a>> {
+        if let Some((closure, length)) = array_from_fn(call) {
+            return self.array_from_fn(expr, closure, length);
+        }
         let function = self.expr(&call.func)?;
         let arguments = self.exprs(&call.args)?;
         let written: Vec<&Expr> = call.args.iter().collect();

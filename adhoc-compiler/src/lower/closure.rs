@@ -11,12 +11,13 @@ use super::pattern::annotated;
 use super::scope::{Scope, Variable};
 use super::value::Value;
 use super::{Frame, Lowerer};
-use crate::body::{Body, Mentions, Site};
+use crate::body::{Body, Mention, Mentions, Site};
 
 pub(super) struct Closure<'a> {
     syntax: &'a ExprClosure,
     body: &'a Body,
     pub captured: Scope<'a>,
+    pub uses: Vec<Mention>,
     /// Whether each call tells it which frame it runs in.
     pub is_announced: bool,
     /// Otherwise the frame that it was made in and its site there, at which the host counts calls.
@@ -42,7 +43,7 @@ impl<'a> Lowerer<'a> {
             );
         }
         let mut captured = Scope::default();
-        for name in &mentions.free {
+        for Mention { name, .. } in &mentions.free {
             match self.here.scope.find(name) {
                 Some(&Variable::Cell(cell)) if is_move => {
                     // Its own copy, which a method could still change.
@@ -61,6 +62,7 @@ impl<'a> Lowerer<'a> {
             syntax,
             body,
             captured,
+            uses: mentions.free,
             is_announced,
             counted,
             calls,

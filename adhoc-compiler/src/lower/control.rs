@@ -216,7 +216,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         mask: NodeId,
         first: Outcome<'a>,
-        mut second: Outcome<'a>,
+        second: Outcome<'a>,
         written: &dyn ToTokens,
     ) -> Result<Outcome<'a>> {
         let nowhere = self.graph.truth(false);
@@ -226,13 +226,20 @@ impl<'a> Lowerer<'a> {
         if second.path == nowhere {
             return Ok(first);
         }
-        for (cell, other) in first.cells.iter().zip(&mut second.cells) {
-            if cell != other {
-                *other = self.merge(mask, cell, other, written)?;
-            }
+        self.cells[..second.cells.len()].clone_from_slice(&second.cells);
+        let pairs = first.cells.iter().zip(&second.cells).enumerate();
+        let mut differing: Vec<_> = pairs.filter(|(_, (a, b))| a != b).collect();
+        // Merging two borrows lends what they borrow, which must be in its merged state by then.
+        differing.sort_by_key(|(_, (a, b))| a.borrows() || b.borrows());
+        for (cell, (a, b)) in differing {
+            self.cells[cell] = self.merge(mask, a, b, written)?;
         }
         let value = self.merge(mask, &first.value, &second.value, written)?;
-        Ok(Outcome { path: self.graph.or(first.path, second.path), cells: second.cells, value })
+        Ok(Outcome {
+            path: self.graph.or(first.path, second.path),
+            cells: self.cells.clone(),
+            value,
+        })
     }
 
     /// Continues from `joined`, given the path and the exit count where its parts began.

@@ -21,6 +21,8 @@ mod primitive;
 
 mod place;
 
+mod assignment;
+
 mod control;
 
 mod merge;
@@ -37,7 +39,7 @@ use std::rc::Rc;
 
 use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{Error, Ident, Result};
+use syn::{Error, Expr, Ident, Result};
 
 pub use plan::{Frame, Plan};
 
@@ -79,6 +81,7 @@ pub fn lower(request: &Request, bodies: &[Body]) -> Result<Lowered> {
         lent: Vec::new(),
         here: Activation::new(&bodies[0], Some(0), everywhere, everywhere),
         callers: Vec::new(),
+        expected_length: None,
         steps: 0,
     };
     let arguments = lowerer.arguments(request, &inputs);
@@ -136,6 +139,8 @@ struct Lowerer<'a> {
     lent: Vec<usize>,
     here: Activation<'a>,
     callers: Vec<Activation<'a>>,
+    /// An expression, and the length in the array type that it is declared to have.
+    expected_length: Option<(*const Expr, &'a Expr)>,
     steps: usize,
 }
 

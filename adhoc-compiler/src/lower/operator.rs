@@ -14,7 +14,7 @@ pub(super) type Operand<'v, 'a> = (&'v Value<'a>, &'v dyn ToTokens);
 
 impl<'a> Lowerer<'a> {
     pub(super) fn unary(&mut self, unary: &'a ExprUnary) -> Result<Value<'a>> {
-        let value = self.expr(&unary.expr)?;
+        let value = self.base(&unary.expr)?;
         match (unary.op, &value) {
             (UnOp::Neg(_), &Value::Number(node, ty)) if value.is_float() => {
                 Ok(Value::Number(self.graph.neg(node), ty))
@@ -22,7 +22,6 @@ impl<'a> Lowerer<'a> {
             (UnOp::Neg(_), Value::Integer(whole)) => Ok(Value::Integer(-whole)),
             (UnOp::Not(_), Value::Mask(mask)) => Ok(Value::Mask(self.graph.not(*mask))),
             (UnOp::Deref(_), Value::Number(_, Type::Unknown) | Value::Hosted) => Ok(Value::Hosted),
-            // A shared reference is lowered as what it refers to.
             (UnOp::Deref(_), _) => Ok(value),
             _ => self.host(&[value], || own_operator(unary)),
         }
@@ -60,7 +59,7 @@ impl<'a> Lowerer<'a> {
         left: Operand<'_, 'a>,
         right: Operand<'_, 'a>,
     ) -> Result<Value<'a>> {
-        let operands = [left.0.clone(), right.0.clone()];
+        let operands = [self.referent(left.0, left.1)?, self.referent(right.0, right.1)?];
         match operands {
             [Value::Integer(a), Value::Integer(b)] if let Some(value) = self.fold(op, a, b) => {
                 return Ok(value);

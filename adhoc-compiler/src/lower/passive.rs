@@ -4,10 +4,10 @@ use quote::ToTokens;
 use syn::{Error, Expr, Ident, Macro, Result};
 
 use super::plan::{Entry, Tap};
-use super::scope::Variable;
+use super::scope::{Scope, Variable};
 use super::value::{Type, Value};
 use super::{Frame, Lowerer};
-use crate::body::{Mentions, Site};
+use crate::body::{Mention, Mentions, Site};
 use crate::graph::{Comparison, NodeId, Source};
 use crate::syntax::{is_diagnostic, is_panic};
 
@@ -18,23 +18,36 @@ impl<'a> Lowerer<'a> {
             Value::Number(number, _) | Value::Partly { number, .. } => {
                 self.graph.is_active(*number)
             }
-            Value::Closure(closure) => closure.captured.all().any(|v| self.holds_active(v)),
+            Value::Closure(closure) => {
+                closure.uses.iter().any(|used| self.holds_active(&closure.captured, used))
+            }
+            Value::Reference(place) => {
+                self.is_part_active(&self.cells[place.cell], &place.fields())
+            }
             Value::Sequence(items) => items.iter().any(|item| item.any(&mut |v| self.is_active(v))),
             _ => value.parts().into_iter().any(|part| self.is_active(part)),
         }
     }
 
-    fn holds_active(&self, variable: &Variable<'a>) -> bool {
-        match variable {
-            Variable::Fixed(value) => self.is_active(value),
-            Variable::Cell(cell) => self.is_active(&self.cells[*cell]),
-            Variable::Doubtful => true,
+    fn holds_active(&self, scope: &Scope<'a>, used: &Mention) -> bool {
+        match scope.find(&used.name) {
+            Some(Variable::Fixed(value)) => self.is_part_active(value, &used.fields),
+            Some(Variable::Cell(cell)) => self.is_part_active(&self.cells[*cell], &used.fields),
+            Some(Variable::Doubtful) => true,
+            None => false,
         }
     }
 
-    /// The first of `names` that holds a differentiated value.
-    pub(super) fn first_active<'n>(&self, names: &'n [Ident]) -> Option<&'n Ident> {
-        names.iter().find(|name| self.here.scope.find(name).is_some_and(|v| self.holds_active(v)))
+    fn is_part_active(&self, whole: &Value<'a>, fields: &[String]) -> bool {
+        match fields.first().and_then(|name| whole.field(name)) {
+            Some(part) => self.is_part_active(&part, &fields[1..]),
+            None => self.is_active(whole),
+        }
+    }
+
+    /// The first variable in `uses` that is used for a differentiated value.
+    pub(super) fn first_active<'m>(&self, uses: &'m [Mention]) -> Option<&'m Ident> {
+        uses.iter().find(|used| self.holds_active(&self.here.scope, used)).map(|used| &used.name)
     }
 
     /// Leaves an operation on `operands` to the host, or fails with `refusal` if one is active.
@@ -84,16 +97,12 @@ impl<'a> Lowerer<'a> {
                            set a variable here, and test it afterwards";
             return Err(Error::new_spanned(exit, message));
         }
-        for name in &mentions.free {
-            if let Some(variable) = self.here.scope.find(name).cloned() {
-                self.lend(&variable);
-            }
-        }
+        mentions.free.iter().for_each(|used| self.lend_mention(used));
         Ok(self.observe(&[]))
     }
 
-    pub(super) fn refuse_active(&self, names: &[Ident], place: &str) -> Result<()> {
-        match self.first_active(names) {
+    pub(super) fn refuse_active(&self, uses: &[Mention], place: &str) -> Result<()> {
+        match self.first_active(uses) {
             Some(name) => {
                 let message = format!("`{name}` is differentiated, so it cannot be used {place}");
                 Err(Error::new(name.span(), message))
@@ -102,10 +111,15 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Notes that the host may call any closure in `value`.
+    /// Notes that the host may call any closure in `value`, and write through any reference.
     pub(super) fn release(&mut self, value: &Value<'a>) {
         match value {
-            Value::Closure(closure) => closure.captured.all().for_each(|v| self.lend(v)),
+            Value::Closure(closure) => {
+                for used in &closure.uses {
+                    self.lend(closure.captured.find(&used.name).cloned(), &used.fields);
+                }
+            }
+            Value::Reference(place) => self.lend_part(place.cell, &place.fields()),
             Value::Sequence(items) => items.iter().for_each(|item| {
                 item.any(&mut |part| {
                     self.release(part);
@@ -116,12 +130,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Notes that the host may change `variable`.
-    fn lend(&mut self, variable: &Variable<'a>) {
+    /// Notes that the host may change what `used` names.
+    pub(super) fn lend_mention(&mut self, used: &Mention) {
+        self.lend(self.here.scope.find(&used.name).cloned(), &used.fields);
+    }
+
+    fn lend(&mut self, variable: Option<Variable<'a>>, fields: &[String]) {
         match variable {
-            Variable::Fixed(value) => self.release(value),
-            Variable::Cell(cell) => self.lend_part(*cell, &[]),
-            Variable::Doubtful => {}
+            Some(Variable::Fixed(value)) => self.release(&value),
+            Some(Variable::Cell(cell)) => self.lend_part(cell, fields),
+            Some(Variable::Doubtful) | None => {}
         }
     }
 
@@ -195,6 +213,9 @@ impl<'a> Lowerer<'a> {
         match *value {
             Value::Number(node, _) => Ok(node),
             Value::Integer(whole) => Ok(self.graph.constant(whole as f64)),
+            Value::Reference(_) => {
+                self.referent(value, written).and_then(|v| self.number(&v, written))
+            }
             Value::Never => Ok(self.graph.constant(f64::NAN)),
             _ => Err(unreadable(written)),
         }

@@ -32,7 +32,7 @@ impl<'a> Lowerer<'a> {
         patterns: impl IntoIterator<Item = &'a Pat>,
     ) -> Result<Value<'a>> {
         if patterns.into_iter().any(borrows_mutably) {
-            self.borrow_mutably(expr)
+            self.lend_mutably(expr)
         } else {
             self.expr(expr)
         }
@@ -83,6 +83,7 @@ impl<'a> Lowerer<'a> {
             }
             (Pat::Paren(inner), _) => self.bind_part(&inner.pat, value, ty, whole),
             (Pat::Reference(inner), _) if inner.mutability.is_none() => {
+                let value = self.referent(&value, pattern)?;
                 self.bind_part(&inner.pat, value, None, whole)
             }
             (Pat::Tuple(tuple), Value::Tuple(parts)) => self.bind_each(&tuple.elems, parts, whole),

@@ -1,30 +1,50 @@
-//! Fields, elements and assignment.
+//! Parts of variables: fields, elements, and references to them.
 
 use std::rc::Rc;
 
-use syn::{BinOp, Error, Expr, ExprAssign, ExprBinary, ExprField, ExprIndex, RangeLimits, Result};
+use quote::ToTokens;
+use syn::{Error, Expr, ExprField, ExprIndex, ExprUnary, RangeLimits, Result, UnOp};
 
 use super::Lowerer;
 use super::scope::Variable;
 use super::value::{Type, Value};
+use crate::body::Mention;
 use crate::graph::{Comparison, NodeId};
 use crate::syntax::{as_name, member_name, unwrapped};
 
 /// A step from a value to a part of it.
-enum Step<'a> {
+#[derive(Clone, PartialEq)]
+pub(super) enum Step<'a> {
     Field(String),
     Element(Value<'a>),
 }
 
 /// A part of a variable that the lowering follows.
-struct Place<'a> {
-    cell: usize,
+#[derive(Clone, PartialEq)]
+pub(super) struct Place<'a> {
+    pub cell: usize,
     steps: Vec<Step<'a>>,
+}
+
+impl<'a> Place<'a> {
+    pub fn then(mut self, step: Step<'a>) -> Self {
+        self.steps.push(step);
+        self
+    }
+
+    /// The fields that lead there, up to the first index.
+    pub fn fields(&self) -> Vec<String> {
+        let names = self.steps.iter().map_while(|step| match step {
+            Step::Field(name) => Some(name.clone()),
+            Step::Element(_) => None,
+        });
+        names.collect()
+    }
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn field(&mut self, field: &'a ExprField) -> Result<Value<'a>> {
-        let base = self.expr(&field.base)?;
+        let base = self.base(&field.base)?;
         match base.field(&member_name(&field.member)) {
             Some(value) => Ok(value),
             None if self.is_active(&base) => {
@@ -36,7 +56,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn index(&mut self, index: &'a ExprIndex) -> Result<Value<'a>> {
-        let base = self.expr(&index.expr)?;
+        let base = self.base(&index.expr)?;
         let (position, part) = match (&base, unwrapped(&index.index)) {
             (Value::Array(elements), Expr::Range(range)) => {
                 let mut end = |end: &'a Option<Box<Expr>>, absent: usize| match end {
@@ -73,7 +93,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         whole: &Value<'a>,
         step: &Step<'a>,
-        written: &dyn quote::ToTokens,
+        written: &dyn ToTokens,
     ) -> Result<Option<Value<'a>>> {
         match (whole, step) {
             (_, Step::Field(name)) => Ok(whole.field(name)),
@@ -103,109 +123,85 @@ impl<'a> Lowerer<'a> {
         self.graph.compare(Comparison::Equals, position, k)
     }
 
-    /// `&mut place`, which only the host can follow.
-    pub(super) fn borrow_mutably(&mut self, place: &'a Expr) -> Result<Value<'a>> {
-        let value = self.expr(place)?;
+    /// What `value` refers to, if it is a reference; otherwise itself.
+    pub(super) fn referent(
+        &mut self,
+        value: &Value<'a>,
+        written: &dyn ToTokens,
+    ) -> Result<Value<'a>> {
+        let Value::Reference(place) = value else { return Ok(value.clone()) };
+        let inner = self.read(place, written)?.unwrap_or(Value::Hosted);
+        self.referent(&inner, written)
+    }
+
+    /// The value that a field, an index or a `*` applies to.
+    pub(super) fn base(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
+        match self.expr(expr)? {
+            // Without a variable to lend, a method on the part could change it unseen.
+            value @ Value::Reference(_) if Mention::of(expr).is_none() => {
+                self.host(&[value], || unfollowed(expr))
+            }
+            value => self.referent(&value, expr),
+        }
+    }
+
+    /// `None` if the way there leads through something that only the host has.
+    pub(super) fn read(
+        &mut self,
+        place: &Place<'a>,
+        written: &dyn ToTokens,
+    ) -> Result<Option<Value<'a>>> {
+        place.steps.iter().try_fold(Some(self.cells[place.cell].clone()), |whole, step| {
+            whole.map_or(Ok(None), |whole| self.part(&whole, step, written))
+        })
+    }
+
+    /// `&mut expr`, or `expr` as the receiver of a method that takes `&mut self`.
+    pub(super) fn borrow_mutably(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
+        let is_slice =
+            matches!(unwrapped(expr), Expr::Index(i) if matches!(*i.index, Expr::Range(_)));
+        if is_slice || Mention::of(expr).is_none() {
+            return self.lend_mutably(expr);
+        }
+        let Some(place) = self.locate_through(expr)? else { return Ok(Value::Hosted) };
+        match self.read(&place, expr)? {
+            Some(closure @ Value::Closure(_)) => Ok(closure),
+            Some(value)
+                if value.is_float()
+                    || !value.parts().is_empty()
+                    || matches!(value, Value::Partly { .. }) =>
+            {
+                Ok(Value::Reference(Rc::new(place)))
+            }
+            value => {
+                self.lend_part(place.cell, &place.fields());
+                self.host(value.as_slice(), || unfollowed(expr))
+            }
+        }
+    }
+
+    /// A mutable borrow that only the host can follow.
+    pub(super) fn lend_mutably(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
+        let value = self.expr(expr)?;
         if let Value::Closure(_) = value {
             return Ok(value);
         }
-        let borrowed = self.host(&[value], || {
-            let message = "a differentiated value cannot be borrowed mutably; \
-                           compute its new value, and assign that";
-            Error::new_spanned(place, message)
-        })?;
-        self.lend_place(place);
+        let borrowed = self.host(&[value], || unfollowed(expr))?;
+        Mention::of(expr).iter().for_each(|used| self.lend_mention(used));
         Ok(borrowed)
     }
 
-    /// Notes that the host may change `place`.
-    pub(super) fn lend_place(&mut self, place: &Expr) {
-        let mut fields: Vec<String> = Vec::new();
-        let mut inner = unwrapped(place);
-        loop {
-            inner = unwrapped(match inner {
-                Expr::Field(field) => {
-                    fields.insert(0, member_name(&field.member));
-                    &field.base
-                }
-                Expr::Index(index) => {
-                    fields.clear();
-                    &index.expr
-                }
-                _ => break,
-            });
-        }
-        if let Some(&Variable::Cell(cell)) =
-            as_name(inner).and_then(|name| self.here.scope.find(name))
-        {
-            self.lend_part(cell, &fields);
-        }
-    }
-
-    pub(super) fn assignment(&mut self, assign: &'a ExprAssign) -> Result<Value<'a>> {
-        let value = self.expr(&assign.right)?;
-        self.assign(&assign.left, value)?;
-        Ok(Value::unit())
-    }
-
-    fn assign(&mut self, target: &'a Expr, value: Value<'a>) -> Result<()> {
-        let targets = match unwrapped(target) {
-            Expr::Infer(_) => return Ok(()),
-            Expr::Tuple(tuple) => &tuple.elems,
-            Expr::Array(array) => &array.elems,
-            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) => {
-                let place = self.locate(target)?;
-                return self.store(place, value, target);
-            }
-            _ => {
-                self.host(&[value], || untracked(target))?;
-                return self.host_whole(target, "in this kind of assignment").map(drop);
-            }
-        };
-        let has_rest = targets.iter().any(|target| matches!(target, Expr::Range(_)));
-        let mut parts: Vec<Value<'a>> = value.parts().into_iter().cloned().collect();
-        if has_rest || parts.len() != targets.len() {
-            parts = vec![self.host(&[value], || untracked(target))?; targets.len()];
-        }
-        targets.iter().zip(parts).try_for_each(|(target, part)| self.assign(target, part))
-    }
-
-    pub(super) fn compound_assignment(
-        &mut self,
-        binary: &'a ExprBinary,
-        op: BinOp,
-    ) -> Result<Value<'a>> {
-        let lent_before = self.lent.len();
-        let right = self.expr(&binary.right)?;
-        let place = self.locate(&binary.left)?;
-        let mut old = Value::Hosted;
-        if let Some(Place { cell, steps }) = &place {
-            old = self.cells[*cell].clone();
-            for step in steps {
-                old = self.part(&old, step, &binary.left)?.unwrap_or(Value::Hosted);
-            }
-            // The tap is read before the right side runs, so is stale if that could change it.
-            if let Some((site, _)) = self.here.body.sites.value(&binary.left)
-                && !self.lent[lent_before..].contains(cell)
-            {
-                old = self.tapped(old, site);
-            }
-        } else if self.is_active(&right) {
-            return Err(untracked(&binary.left));
-        }
-        let new = self.operate(op, (&old, &binary.left), (&right, &binary.right))?;
-        self.store(place, new, &binary.left)?;
-        Ok(Value::unit())
-    }
-
-    /// Evaluates the indices in `place`. `None` if it is not part of a variable that can change.
-    fn locate(&mut self, place: &'a Expr) -> Result<Option<Place<'a>>> {
-        let (base, step) = match unwrapped(place) {
+    /// Evaluates the indices in `expr`. `None` if it is not part of a variable that can change.
+    pub(super) fn locate(&mut self, expr: &'a Expr) -> Result<Option<Place<'a>>> {
+        let (base, step) = match unwrapped(expr) {
             Expr::Field(field) => {
-                (self.locate(&field.base)?, Step::Field(member_name(&field.member)))
+                (self.locate_through(&field.base)?, Step::Field(member_name(&field.member)))
             }
             Expr::Index(index) => {
-                (self.locate(&index.expr)?, Step::Element(self.expr(&index.index)?))
+                (self.locate_through(&index.expr)?, Step::Element(self.expr(&index.index)?))
+            }
+            Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr: pointer, .. }) => {
+                return self.expr(pointer).and_then(|pointer| self.follow(pointer, expr));
             }
             other => {
                 if let Some(&Variable::Cell(cell)) =
@@ -213,22 +209,39 @@ impl<'a> Lowerer<'a> {
                 {
                     return Ok(Some(Place { cell, steps: Vec::new() }));
                 }
-                let value = self.expr(other)?;
-                return self.host(&[value], || untracked(place)).map(|_| None);
+                return self.expr(other).and_then(|value| self.follow(value, expr));
             }
         };
         if let Step::Element(position) = &step
             && self.is_active(position)
         {
-            return Err(untracked(place));
+            return Err(untracked(expr));
         }
-        Ok(base.map(|mut base| {
-            base.steps.push(step);
-            base
+        Ok(base.map(|base| base.then(step)))
+    }
+
+    /// [`Self::locate`], going on through a reference that is stored there.
+    fn locate_through(&mut self, expr: &'a Expr) -> Result<Option<Place<'a>>> {
+        let Some(place) = self.locate(expr)? else { return Ok(None) };
+        Ok(Some(match self.read(&place, expr)? {
+            Some(Value::Reference(target)) => Rc::unwrap_or_clone(target),
+            _ => place,
         }))
     }
 
-    fn store(&mut self, place: Option<Place<'a>>, value: Value<'a>, written: &Expr) -> Result<()> {
+    fn follow(&mut self, pointer: Value<'a>, written: &Expr) -> Result<Option<Place<'a>>> {
+        match pointer {
+            Value::Reference(place) => Ok(Some(Rc::unwrap_or_clone(place))),
+            _ => self.host(&[pointer], || untracked(written)).map(|_| None),
+        }
+    }
+
+    pub(super) fn store(
+        &mut self,
+        place: Option<Place<'a>>,
+        value: Value<'a>,
+        written: &Expr,
+    ) -> Result<()> {
         let Some(Place { cell, steps }) = place else {
             return self.host(&[value], || untracked(written)).map(drop);
         };
@@ -278,8 +291,14 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn untracked(place: &Expr) -> Error {
+pub(super) fn untracked(place: &Expr) -> Error {
     let message = "the kernel cannot follow a differentiated value stored here; \
                    keep it in a local variable, or in a tuple, array or struct written out in one";
+    Error::new_spanned(place, message)
+}
+
+fn unfollowed(place: &Expr) -> Error {
+    let message = "the kernel cannot follow this mutable borrow of a differentiated value; \
+                   compute its new value, and assign that";
     Error::new_spanned(place, message)
 }

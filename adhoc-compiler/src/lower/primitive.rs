@@ -7,7 +7,7 @@ use syn::{Error, Expr, ExprMethodCall, Result};
 
 use super::Lowerer;
 use super::value::{Type, Value};
-use crate::body::Primitive;
+use crate::body::{Mention, Primitive};
 use crate::graph::{Comparison, Node, NodeId};
 use crate::syntax::unwrapped;
 
@@ -25,16 +25,17 @@ impl<'a> Lowerer<'a> {
                 let operands = self.exprs(ends.chain(&call.args))?;
                 return Ok(self.observe(&operands));
             }
+            _ if name == "iter_mut" => vec![self.borrow_mutably(&call.receiver)?],
             _ => self.exprs(written.iter().copied())?,
         };
-        let receiver = &operands[0];
+        let receiver = &self.referent(&operands[0], &call.receiver)?;
         let is_number =
             matches!(receiver, Value::Number(..) | Value::Partly { .. } | Value::Hosted);
         let is_active = operands.iter().any(|operand| self.is_active(operand));
 
         if let Some(primitive) = Primitive::method(&name, operands.len())
             && is_number
-            && (is_active || receiver.is_f64() && are_readable(&operands))
+            && (is_active || receiver.is_f64() && are_readable(&operands[1..]))
         {
             return self.primitive(primitive, &operands, &written);
         }
@@ -62,7 +63,7 @@ impl<'a> Lowerer<'a> {
         let message = format!("`{name}` is given a differentiated value, and {advice}");
         let value = self.host(&operands, || Error::new_spanned(&call.method, message))?;
         // It may take `&mut self`.
-        self.lend_place(&call.receiver);
+        Mention::of(&call.receiver).iter().for_each(|used| self.lend_mention(used));
         Ok(value)
     }
 
@@ -80,6 +81,11 @@ impl<'a> Lowerer<'a> {
             Primitive::Binary(op) => graph.binary(op, x, numbers[1]),
             Primitive::Recip => graph.reciprocal(x),
             Primitive::MulAdd => graph.insert(Node::MulAdd(x, numbers[1], numbers[2])),
+            Primitive::SinCos => {
+                let pair =
+                    [Unary::Sin, Unary::Cos].map(|op| Value::Number(graph.unary(op, x), Type::F64));
+                return Ok(Value::tuple(pair.into()));
+            }
             Primitive::Fract => {
                 let whole = graph.unary(Unary::Trunc, x);
                 graph.binary(Binary::Sub, x, whole)

@@ -50,10 +50,6 @@ impl<'a> Scope<'a> {
         marked.or(declarations.last()).map(|(_, variable)| variable)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Variable<'a>> {
-        self.declared.iter().flat_map(|name| &self.variables[name]).map(|(_, variable)| variable)
-    }
-
     /// A point to go back to with [`Self::leave`].
     pub fn enter(&self) -> usize {
         self.declared.len()

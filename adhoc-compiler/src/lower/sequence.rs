@@ -2,14 +2,19 @@
 
 use std::rc::Rc;
 
-use syn::{BinOp, Error, Expr, ExprForLoop, ExprMethodCall, ExprRange, RangeLimits, Result};
+use quote::ToTokens;
+use syn::{
+    BinOp, Error, Expr, ExprForLoop, ExprMethodCall, ExprRange, GenericArgument, RangeLimits,
+    Result,
+};
 
 use super::Lowerer;
 use super::closure::refuse_hidden_exits;
 use super::control::Kind;
+use super::place::Step;
 use super::value::{Type, Value};
 use crate::body::{Mentions, Primitive};
-use crate::syntax::{f64_method, unwrapped};
+use crate::syntax::{f64_method, unwrapped, unwrapped_type};
 
 /// The longest range that is written out.
 const MAX_ROUNDS: i64 = 256;
@@ -45,6 +50,10 @@ impl<'a> Item<'a> {
         }
     }
 
+    fn has_reference(&self) -> bool {
+        self.any(&mut |value| matches!(value, Value::Reference(_)))
+    }
+
     fn is_ready(&self) -> bool {
         match self {
             Self::Ready(_) => true,
@@ -71,7 +80,8 @@ impl<'a> Lowerer<'a> {
         if self.first_active(&mentions.free).is_none() && mentions.exit.is_none() {
             return self.host_mentions(&mentions);
         }
-        let Some(items) = items(&self.expr(&each.expr)?) else {
+        let source = self.expr(&each.expr)?;
+        let Some(items) = self.items_of(&source, &each.expr)? else {
             let message = format!(
                 "a loop that uses a differentiated value, or leaves the function, is written out, \
                  so it must run over an array, or over at most {MAX_ROUNDS} numbers \
@@ -108,8 +118,12 @@ impl<'a> Lowerer<'a> {
         call: &'a ExprMethodCall,
         operands: &[Value<'a>],
     ) -> Result<Option<Value<'a>>> {
-        let Some(all) = items(&operands[0]) else { return Ok(None) };
-        let is_array = matches!(operands[0], Value::Array(_));
+        let (name, receiver) = (call.method.to_string(), self.referent(&operands[0], call)?);
+        let is_array = matches!(receiver, Value::Array(_));
+        let lends = matches!(name.as_str(), "iter_mut" | "into_iter");
+        let source = if lends || !is_array { &operands[0] } else { &receiver };
+        let Some(all) = self.items_of(source, call)? else { return Ok(None) };
+        let other = operands.get(1).map_or(Ok(None), |other| self.items_of(other, call))?;
         let is_active = operands.iter().any(|operand| self.is_active(operand));
         // An iterator may or may not run the closures of the items that it passes over.
         let can_skip = all.iter().all(Item::is_ready);
@@ -120,14 +134,15 @@ impl<'a> Lowerer<'a> {
         let each = all.iter().cloned();
         let pair = |(a, b): (Item<'a>, Item<'a>)| Item::Pair(Box::new(a), Box::new(b));
 
-        Ok(Some(match (is_array, call.method.to_string().as_str(), &operands[1..]) {
+        Ok(Some(match (is_array, name.as_str(), &operands[1..]) {
             (_, "len", []) => Value::Integer(all.len() as i64),
-            (true, "as_slice", []) => operands[0].clone(),
-            (true, "iter", []) | (_, "into_iter", []) | (false, "copied" | "cloned", []) => {
+            (true, "as_slice", []) => receiver,
+            (true, "iter" | "iter_mut", []) | (_, "into_iter", []) => sequence(each),
+            (false, "copied" | "cloned", []) if !all.iter().any(Item::has_reference) => {
                 sequence(each)
             }
             (true, "windows", &[Value::Integer(size @ 1..)]) => {
-                let elements: Vec<Value<'a>> = operands[0].parts().into_iter().cloned().collect();
+                let elements: Vec<Value<'a>> = receiver.parts().into_iter().cloned().collect();
                 sequence(
                     elements.windows(size as usize).map(|w| Item::Ready(Value::array(w.to_vec()))),
                 )
@@ -152,11 +167,9 @@ impl<'a> Lowerer<'a> {
             (false, "step_by", &[Value::Integer(step @ 1..)]) if can_skip => {
                 sequence(each.step_by(step as usize))
             }
-            (false, "chain", [other]) if let Some(other) = items(other) => {
-                sequence(each.chain(other))
-            }
-            (false, "zip", [other])
-                if let Some(other) = items(other)
+            (false, "chain", [_]) if let Some(other) = other.clone() => sequence(each.chain(other)),
+            (false, "zip", [_])
+                if let Some(other) = other.clone()
                     && (other.len() == all.len()
                         || can_skip && other.iter().all(Item::is_ready)) =>
             {
@@ -186,6 +199,59 @@ impl<'a> Lowerer<'a> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// What iterating over `value` gives, if that is known.
+    fn items_of(
+        &mut self,
+        value: &Value<'a>,
+        written: &dyn ToTokens,
+    ) -> Result<Option<Vec<Item<'a>>>> {
+        Ok(match (value, self.referent(value, written)?) {
+            (Value::Sequence(items), _) => Some(items.to_vec()),
+            (Value::Reference(array), Value::Array(elements)) => {
+                let places = (0..elements.len() as i64)
+                    .map(|k| (**array).clone().then(Step::Element(Value::Integer(k))));
+                Some(places.map(|place| Item::Ready(Value::Reference(Rc::new(place)))).collect())
+            }
+            (_, Value::Array(elements)) => {
+                Some(elements.iter().cloned().map(Item::Ready).collect())
+            }
+            _ => None,
+        })
+    }
+
+    /// Notes the declared type of `expr`, which may be all that gives an array its length.
+    pub(super) fn expect_type(&mut self, expr: &Expr, ty: &'a syn::Type) {
+        if let syn::Type::Array(array) = unwrapped_type(ty) {
+            self.expected_length = Some((expr, &array.len));
+        }
+    }
+
+    /// `std::array::from_fn(closure)`.
+    pub(super) fn array_from_fn(
+        &mut self,
+        call: &Expr,
+        closure: &'a Expr,
+        length: Option<&'a GenericArgument>,
+    ) -> Result<Value<'a>> {
+        let length = match (length, self.expected_length) {
+            (Some(GenericArgument::Const(length)), _) => self.expr(length)?,
+            (_, Some((expected, length))) if std::ptr::eq(expected, call) => self.expr(length)?,
+            _ => Value::Hosted,
+        };
+        let function = Function { value: self.expr(closure)?, written: closure };
+        match length {
+            Value::Integer(length @ ..=MAX_ROUNDS) if self.is_active(&function.value) => {
+                let elements = (0..length).map(|k| self.apply(&function, vec![Value::Integer(k)]));
+                elements.collect::<Result<_>>().map(Value::array)
+            }
+            _ => self.host(&[function.value], || {
+                let message = "the kernel needs this array's length; \
+                               bind it with its type, as in `let a: [f64; 4] = ...`";
+                Error::new_spanned(call, message)
+            }),
+        }
     }
 
     fn reduce(
@@ -240,12 +306,4 @@ impl<'a> Lowerer<'a> {
 
 fn sequence<'a>(items: impl Iterator<Item = Item<'a>>) -> Value<'a> {
     Value::Sequence(Rc::new(items.collect()))
-}
-
-fn items<'a>(value: &Value<'a>) -> Option<Vec<Item<'a>>> {
-    match value {
-        Value::Array(elements) => Some(elements.iter().cloned().map(Item::Ready).collect()),
-        Value::Sequence(items) => Some(items.to_vec()),
-        _ => None,
-    }
 }

@@ -1,6 +1,6 @@
 //! Blocks, and the declarations in them.
 
-use syn::{Block, Error, Item, Local, Result, Stmt};
+use syn::{Block, Error, Item, Local, Pat, Result, ReturnType, Stmt};
 
 use super::Lowerer;
 use super::pattern::annotated;
@@ -16,7 +16,15 @@ impl<'a> Lowerer<'a> {
         for statement in &block.stmts {
             value = match statement {
                 Stmt::Local(local) => self.local(local).map(|()| Value::unit())?,
-                Stmt::Expr(expr, None) => self.expr(expr)?,
+                Stmt::Expr(expr, None) => {
+                    let function = &self.here.body.item;
+                    if let ReturnType::Type(_, ty) = &function.sig.output
+                        && std::ptr::eq(block, &*function.block)
+                    {
+                        self.expect_type(expr, ty);
+                    }
+                    self.expr(expr)?
+                }
                 Stmt::Expr(expr, Some(_)) => self.expr(expr).map(|_| Value::unit())?,
                 Stmt::Macro(statement) => match self.host_macro(&statement.mac)? {
                     value if statement.semi_token.is_none() => value,
@@ -24,7 +32,10 @@ impl<'a> Lowerer<'a> {
                 },
                 Stmt::Item(Item::Macro(definition)) => {
                     let mentions = Mentions::of_macro(&definition.mac).free;
-                    if let Some(name) = mentions.iter().find(|n| self.here.scope.find(n).is_some())
+                    if let Some(name) = mentions
+                        .iter()
+                        .map(|used| &used.name)
+                        .find(|n| self.here.scope.find(n).is_some())
                     {
                         let message = "a macro defined here could change this variable unseen; \
                                        define it outside the function";
@@ -73,6 +84,9 @@ impl<'a> Lowerer<'a> {
             }
             return Ok(());
         };
+        if let Pat::Type(typed) = &local.pat {
+            self.expect_type(&init.expr, &typed.ty);
+        }
         let value = self.scrutinee(&init.expr, [&local.pat])?;
         if let Some((_, otherwise)) = &init.diverge {
             let matched = self.matched(&local.pat)?;

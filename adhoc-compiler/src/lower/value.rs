@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::closure::Closure;
+use super::place::Place;
 use super::sequence::Item;
 use crate::graph::NodeId;
 
@@ -22,6 +23,8 @@ pub(super) enum Value<'a> {
     Tuple(Rc<Vec<Value<'a>>>),
     Array(Rc<Vec<Value<'a>>>),
     Struct(Rc<Struct<'a>>),
+    /// A `&mut` to part of a variable. A shared reference is lowered as what it refers to.
+    Reference(Rc<Place<'a>>),
     Closure(Rc<Closure<'a>>),
     /// An iterator of known length.
     Sequence(Rc<Vec<Item<'a>>>),
@@ -70,6 +73,12 @@ impl<'a> Value<'a> {
     /// Whether it is a float whose whole computation the graph holds.
     pub fn is_float(&self) -> bool {
         matches!(self, Self::Number(_, Type::F64 | Type::Float))
+    }
+
+    /// Whether a variable can be reached through it.
+    pub fn borrows(&self) -> bool {
+        matches!(self, Self::Reference(_) | Self::Closure(_) | Self::Sequence(_))
+            || self.parts().into_iter().any(Self::borrows)
     }
 
     /// A field of a tuple or a struct.

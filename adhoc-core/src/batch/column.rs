@@ -7,6 +7,7 @@
 /// |---|---|---|
 /// | `T: Clone`, such as `f64` | `&[T]`, `&Vec<T>`, `&[T; N]` | `T` |
 /// | `&T` | `&[T]`, `&Vec<T>`, `&[T; N]` | `&T` |
+/// | `&str` | those of `&str` or of `String` | `&str`, `&String` |
 ///
 /// This trait is sealed.
 #[diagnostic::on_unimplemented(
@@ -87,6 +88,33 @@ sequences! {
     [] &'a [T];
     [] Vec<T>;
     [const N: usize] [T; N];
+}
+
+macro_rules! strings {
+    ($([$($generics:tt)*] $column:ty, |$this:ident, $row:pat_param| $count:expr, $text:expr;)*) => {$(
+        impl<'a, $($generics)*> sealed::Sealed<&'a str> for &'a $column {}
+
+        #[diagnostic::do_not_recommend]
+        impl<'a, $($generics)*> Column<&'a str> for &'a $column {
+            fn row_count(&self) -> Option<usize> {
+                let $this = *self;
+                $count
+            }
+
+            #[inline]
+            fn row(&self, $row: usize) -> &'a str {
+                let $this = *self;
+                $text
+            }
+        }
+    )*};
+}
+
+strings! {
+    [] String, |_text, _| None, _text;
+    [] [String], |texts, row| Some(texts.len()), &texts[row];
+    [] Vec<String>, |texts, row| Some(texts.len()), &texts[row];
+    [const N: usize] [String; N], |texts, row| Some(texts.len()), &texts[row];
 }
 
 /// A column of `f64`, whatever it was passed as.

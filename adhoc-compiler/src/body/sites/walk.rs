@@ -1,99 +1,22 @@
-//! Numbers the sites of a body: the places where its host can tell a kernel something.
-//!
-//! Which sites a kernel uses depends on which arguments are differentiated, so the host has them
-//! all. Each is wrapped in the way that leaves the meaning of the code round it unchanged.
+//! Goes through the constructs that the lowering follows, and decides which are sites.
 
-use rustc_hash::FxHashMap;
-use syn::visit::{self, Visit};
-use syn::{
-    BinOp, Block, Expr, ExprCall, ExprMethodCall, FnArg, Ident, Item, ItemFn, Lit, Local, Pat,
-    Stmt, UnOp,
-};
+use syn::{Block, Expr, ExprCall, ExprMethodCall, ItemFn, Local, Pat, Stmt, UnOp};
 
-use super::{Callees, Mentions, Names, Primitive, bound_names, known_constant};
+use super::closures::{is_parallel, without_reference};
+use super::{Mode, Sites};
+use crate::body::{Callees, Mention, Names, Primitive, bound_names};
 use crate::link::Library;
 use crate::syntax::{
-    as_name, assigning_operator, conjuncts, f64_method, is_camel_case, is_capitalized,
-    is_comparison, is_diagnostic, is_f64, place_root, split_guard, unwrapped,
+    array_from_fn, as_name, assigning_operator, conjuncts, f64_method, is_camel_case,
+    is_capitalized, is_comparison, is_diagnostic, is_field_path, split_guard, unwrapped,
 };
 
 /// Methods that run an iterator to its end.
 const CONSUMERS: [&str; 4] = ["sum", "product", "fold", "for_each"];
 
-pub type Site = u32;
-
-/// How the host reads an expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    /// As it passes by value.
-    Passing,
-    /// A variable or a field, looked at just before it is passed on.
-    Peeking,
-    /// A place, through a shared reference.
-    Borrowing,
-    /// A place about to be updated, through a mutable reference.
-    Updating,
-    /// A variable or a field, looked at before the expression that it is the first operand of.
-    BeforeParent,
-    /// Once, outside the host: it is made of constants.
-    Constant,
-}
-
-/// Sites by the address of their syntax.
-#[derive(Default)]
-pub struct Sites {
-    count: Site,
-    values: FxHashMap<*const Expr, (Site, Mode)>,
-    /// The site that says a pattern matched, then one for each name that it binds.
-    patterns: FxHashMap<*const Pat, (Site, Vec<(Ident, Site)>)>,
-    /// Calls, loops and closures, whose bodies each run in a frame of their own.
-    frames: FxHashMap<*const Expr, Site>,
-    /// Closures that are told their frame by the call.
-    announced: Vec<*const Expr>,
-    pub constants: Vec<(Site, Expr)>,
-}
-
-impl Sites {
-    pub fn of(function: &ItemFn, names: &Names, callees: &Callees, library: &Library) -> Self {
-        let mut walk = Walk { function, names, callees, library, sites: Self::default() };
-        for input in &function.sig.inputs {
-            if let FnArg::Typed(input) = input {
-                walk.pattern(&input.pat, false);
-            }
-        }
-        walk.block(&function.block, Use::Value);
-        walk.sites
-    }
-
-    pub fn value(&self, expr: &Expr) -> Option<(Site, Mode)> {
-        self.values.get(&(expr as *const Expr)).copied()
-    }
-
-    pub fn matched(&self, pattern: &Pat) -> Option<Site> {
-        Some(self.patterns.get(&(pattern as *const Pat))?.0)
-    }
-
-    pub fn bindings(&self, pattern: &Pat) -> &[(Ident, Site)] {
-        self.patterns.get(&(pattern as *const Pat)).map_or(&[], |(_, bindings)| bindings)
-    }
-
-    pub fn frame(&self, expr: &Expr) -> Option<Site> {
-        self.frames.get(&(expr as *const Expr)).copied()
-    }
-
-    pub fn is_announced(&self, closure: &Expr) -> bool {
-        self.announced.contains(&(closure as *const Expr))
-    }
-
-    fn next(&mut self) -> Site {
-        self.count += 1;
-        self.count - 1
-    }
-}
-
 /// What the surrounding code does with an expression.
 #[derive(Clone, Copy, PartialEq)]
-enum Use {
+pub(super) enum Use {
     /// Moves or copies it, and a kernel may want it.
     Value,
     /// Borrows it, and a kernel may want it.
@@ -118,16 +41,16 @@ impl Use {
     }
 }
 
-struct Walk<'a> {
-    function: &'a ItemFn,
-    names: &'a Names,
-    callees: &'a Callees,
-    library: &'a Library,
-    sites: Sites,
+pub(super) struct Walk<'a> {
+    pub function: &'a ItemFn,
+    pub names: &'a Names,
+    pub callees: &'a Callees,
+    pub library: &'a Library,
+    pub sites: Sites,
 }
 
 impl Walk<'_> {
-    fn block(&mut self, block: &Block, usage: Use) {
+    pub fn block(&mut self, block: &Block, usage: Use) {
         for (position, statement) in block.stmts.iter().enumerate() {
             match statement {
                 Stmt::Local(local) => self.local(local),
@@ -152,7 +75,7 @@ impl Walk<'_> {
         self.pattern(&local.pat, init.diverge.is_some());
     }
 
-    fn pattern(&mut self, pattern: &Pat, can_fail: bool) {
+    pub fn pattern(&mut self, pattern: &Pat, can_fail: bool) {
         let matched = self.sites.next();
         let names = bound_names(pattern).into_iter().filter(|n| !(can_fail && is_capitalized(n)));
         let bindings = names.map(|name| (name.clone(), self.sites.next())).collect();
@@ -247,7 +170,7 @@ impl Walk<'_> {
             Expr::Reference(reference) => {
                 // Borrowing through a call would shorten the life of a temporary.
                 let is_plain =
-                    reference.mutability.is_none() && place_root(&reference.expr).is_some();
+                    reference.mutability.is_none() && Mention::of(&reference.expr).is_some();
                 let wanted = is_plain && matches!(usage, Use::Value | Use::Borrowed);
                 self.expr(&reference.expr, if wanted { Use::Borrowed } else { Use::Other });
             }
@@ -323,6 +246,9 @@ impl Walk<'_> {
     }
 
     fn call(&mut self, expr: &Expr, call: &ExprCall) {
+        if let Some((closure, _)) = array_from_fn(call) {
+            return self.closure(closure, false);
+        }
         let callee = self.callees.find(call).map(|(_, callee)| callee);
         let is_closure = as_name(&call.func).is_some_and(|name| self.names.may_hold_function(name));
         if is_closure || callee.is_some_and(|callee| callee.helper.is_some()) {
@@ -366,107 +292,6 @@ impl Walk<'_> {
             }
         }
     }
-
-    /// Whether `call` is to a helper that accepts a closure which borrows a frame.
-    fn shares_frames(&self, call: &ExprCall) -> bool {
-        let helper = self.callees.find(call).and_then(|(_, callee)| callee.helper);
-        helper.is_some_and(|helper| self.library.record(helper).takes_any_closure())
-    }
-
-    /// Whether the closure in `name` is only called, directly or by a helper or an iterator.
-    fn is_only_called(&self, name: &Ident) -> bool {
-        struct Escapes<'a>(&'a Walk<'a>, &'a Ident, bool);
-        impl Escapes<'_> {
-            fn unless_named(&mut self, expr: &Expr) {
-                if as_name(without_reference(expr)) != Some(self.1) {
-                    self.visit_expr(expr);
-                }
-            }
-        }
-        impl Visit<'_> for Escapes<'_> {
-            fn visit_expr(&mut self, expr: &Expr) {
-                match expr {
-                    Expr::Call(call) if self.0.shares_frames(call) => {
-                        call.args.iter().for_each(|argument| self.unless_named(argument));
-                    }
-                    Expr::Call(call) => {
-                        self.unless_named(&call.func);
-                        call.args.iter().for_each(|argument| self.visit_expr(argument));
-                    }
-                    Expr::MethodCall(call) if is_parallel(call) => {
-                        self.2 |= Mentions::of(expr).free.contains(self.1);
-                    }
-                    Expr::MethodCall(call) if call.method == "map" => {
-                        self.visit_expr(&call.receiver);
-                        call.args.iter().for_each(|argument| self.unless_named(argument));
-                    }
-                    Expr::Path(_) => self.2 |= as_name(expr) == Some(self.1),
-                    _ => visit::visit_expr(self, expr),
-                }
-            }
-
-            fn visit_item(&mut self, _: &Item) {}
-        }
-        let mut escapes = Escapes(self, name, false);
-        escapes.visit_block(&self.function.block);
-        !escapes.2
-    }
-
-    /// For an expression of constants that cannot panic, whether any of them is named.
-    fn constant(&self, expr: &Expr) -> Option<bool> {
-        match expr {
-            Expr::Lit(literal) => {
-                matches!(literal.lit, Lit::Float(_) | Lit::Int(_)).then_some(false)
-            }
-            Expr::Path(path) if known_constant(&path.path).is_some() => Some(false),
-            Expr::Path(path) => {
-                let first = &path.path.segments.first()?.ident;
-                let mut names = path.path.segments.iter().rev().map(|segment| &segment.ident);
-                let is_constant =
-                    names.next().is_some_and(|n| is_capitalized(n) && !is_camel_case(n));
-                let is_outside = !self.names.is_variable(first)
-                    && !self.names.is_item(first)
-                    && !self.names.has_inner_glob;
-                // An associated constant may need its surroundings to infer its type.
-                let is_free = path.qself.is_none() && !names.any(is_capitalized);
-                (is_constant && is_outside && is_free).then_some(true)
-            }
-            Expr::Paren(paren) => self.constant(&paren.expr),
-            Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => self.constant(&unary.expr),
-            Expr::Cast(cast) if is_f64(&cast.ty) => self.constant(&cast.expr),
-            Expr::Binary(binary) => {
-                let may_divide = matches!(binary.op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Div(_));
-                let is_safe = matches!(binary.op, BinOp::Mul(_)) || may_divide && is_float(expr);
-                Some(
-                    is_safe.then(|| self.constant(&binary.right))??
-                        | self.constant(&binary.left)?,
-                )
-            }
-            Expr::MethodCall(call) if call.args.is_empty() => {
-                Primitive::method(&call.method.to_string(), 1)?;
-                self.constant(&call.receiver)
-            }
-            _ => None,
-        }
-    }
-}
-
-/// Whether an operand shows that arithmetic is in floats.
-fn is_float(expr: &Expr) -> bool {
-    match unwrapped(expr) {
-        Expr::Lit(literal) => matches!(literal.lit, Lit::Float(_)),
-        Expr::Cast(cast) => is_f64(&cast.ty),
-        Expr::Binary(binary) => is_float(&binary.right) || is_float(&binary.left),
-        _ => false,
-    }
-}
-
-/// Whether `expr` is a name followed by any number of fields, which can be evaluated twice.
-fn is_field_path(expr: &Expr) -> bool {
-    match expr {
-        Expr::Field(field) => is_field_path(unwrapped(&field.base)),
-        _ => matches!(expr, Expr::Path(_)),
-    }
 }
 
 /// A constructor, as in `Some(&temporary())`, keeps its argument alive.
@@ -474,16 +299,4 @@ fn may_extend_temporary(call: &ExprCall) -> bool {
     let Expr::Path(callee) = &*call.func else { return false };
     callee.path.segments.last().is_some_and(|last| is_camel_case(&last.ident))
         && call.args.iter().any(|argument| matches!(argument, Expr::Reference(_)))
-}
-
-fn is_parallel(call: &ExprMethodCall) -> bool {
-    call.method.to_string().contains("par_")
-        || matches!(unwrapped(&call.receiver), Expr::MethodCall(inner) if is_parallel(inner))
-}
-
-fn without_reference(expr: &Expr) -> &Expr {
-    match expr {
-        Expr::Reference(reference) => &reference.expr,
-        _ => expr,
-    }
 }
