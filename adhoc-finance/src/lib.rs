@@ -1,4 +1,4 @@
-#![doc = include_str!("../../docs/pricers.md")]
+#![doc = include_str!("../README.md")]
 
 mod option_type;
 
