@@ -217,3 +217,12 @@ fn unknown_length(x: f64) -> f64 {
     let [a, b] = std::array::from_fn(|_| x);
     a * b
 }
+
+struct Slot<'a> {
+    target: &'a mut f64,
+}
+
+#[differentiate(wrt = [x])]
+fn borrowed_by_a_struct(mut x: f64) -> f64 {
+    *Slot { target: &mut x }.target
+}

@@ -77,6 +77,23 @@ fn compounded(rate: f64, periods: usize) -> f64 {
 }
 
 #[differentiable]
+fn found(rate: f64, mut periods: usize) -> f64 {
+    let is_positive = rate > 0.0;
+    if is_positive { skip(&mut periods) * rate } else { rate }
+}
+
+#[differentiable]
+fn skip(periods: &mut usize) -> f64 {
+    while *periods > 0 {
+        if *periods == 3 {
+            return 2.0;
+        }
+        *periods -= 1;
+    }
+    1.0
+}
+
+#[differentiable]
 fn N(x: f64) -> f64 {
     norm_cdf(x)
 }
@@ -100,6 +117,10 @@ cases! {
     fn loop_bound_from_the_caller(x: f64, y: f64, t: f64, n: usize) {
         compounded(x * y, 3) * compounded(t, n)
     } [0.1, 5]
+
+    fn a_helper_that_only_the_host_can_run(x: f64, y: f64, t: f64, n: usize) {
+        found(x, n) * y * found(t, n)
+    } [0.1, 5] [0.1, 2]
 
     fn imported_in_the_body(x: f64, y: f64) {
         use crate::helpers::desk::black::moneyness;

@@ -42,6 +42,13 @@ cases! {
         x * y * scales[0] + x * x * scales[1] + y * y * scales[2] * other
     } [0.4] [-0.4]
 
+    fn a_passive_start_borrowed(x: f64, y: f64, rates: &[f64]) {
+        let mut total = rates[0];
+        let mut state = [x, y];
+        accumulate(&mut total, &mut state, y);
+        total
+    } [&[0.5]]
+
     fn built_by_index(x: f64, y: f64, rates: &[f64]) {
         let grown: [f64; 2] = std::array::from_fn(|k| y * rates[k]);
         grown[0] * grown[1] * powers(x)[2] + std::array::from_fn::<f64, 2, _>(|_| x * y)[1]

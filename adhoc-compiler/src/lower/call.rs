@@ -122,9 +122,9 @@ impl<'a> Lowerer<'a> {
         let caller_path = self.graph.and(self.here.caller_path, self.here.path);
         let callee = Activation::new(body, frame, caller_path, self.graph.truth(true));
         self.callers.push(std::mem::replace(&mut self.here, callee));
-        let value = lower(self)?;
+        let value = lower(self);
         self.here = self.callers.pop().expect("it was pushed above");
-        Ok(value)
+        value
     }
 
     /// The result of the current activation's function.

@@ -257,14 +257,11 @@ impl<'a> Lowerer<'a> {
         &mut self,
         lower: impl FnOnce(&mut Self) -> Result<Value<'a>>,
     ) -> Option<Value<'a>> {
-        let (cells, callers) = (self.cells.clone(), self.callers.len());
+        let cells = self.cells.clone();
         let (path, scope, targets) =
             (self.here.path, self.here.scope.enter(), self.here.targets.len());
         let value = lower(self).ok();
         if value.is_none() {
-            if let Some(here) = self.callers.drain(callers..).next() {
-                self.here = here;
-            }
             self.cells[..cells.len()].clone_from_slice(&cells);
             self.here.path = path;
             self.here.scope.leave(scope);

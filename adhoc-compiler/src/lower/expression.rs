@@ -6,6 +6,7 @@ use syn::{Error, Expr, ExprCast, ExprPath, ExprRepeat, ExprStruct, Lit, Result};
 
 use super::Lowerer;
 use super::pattern::MAX_LENGTH;
+use super::place::unfollowed;
 use super::scope::Variable;
 use super::value::{Struct, Type, Value};
 use crate::body::{Mode, known_constant};
@@ -165,7 +166,12 @@ impl<'a> Lowerer<'a> {
     fn structure(&mut self, literal: &'a ExprStruct) -> Result<Value<'a>> {
         let mut fields: Vec<(String, Value<'a>)> = Vec::new();
         for field in &literal.fields {
-            fields.push((member_name(&field.member), self.expr(&field.expr)?));
+            let value = match self.expr(&field.expr)? {
+                // The struct could write through it when it is dropped.
+                value @ Value::Reference(_) => self.host(&[value], || unfollowed(&field.expr))?,
+                value => value,
+            };
+            fields.push((member_name(&field.member), value));
         }
         let mut is_open = false;
         if let Some(base) = &literal.rest {

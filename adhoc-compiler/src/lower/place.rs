@@ -166,11 +166,7 @@ impl<'a> Lowerer<'a> {
         let Some(place) = self.locate_through(expr)? else { return Ok(Value::Hosted) };
         match self.read(&place, expr)? {
             Some(closure @ Value::Closure(_)) => Ok(closure),
-            Some(value)
-                if value.is_float()
-                    || !value.parts().is_empty()
-                    || matches!(value, Value::Partly { .. }) =>
-            {
+            Some(value) if !matches!(value, Value::Sequence(_)) => {
                 Ok(Value::Reference(Rc::new(place)))
             }
             value => {
@@ -297,7 +293,7 @@ pub(super) fn untracked(place: &Expr) -> Error {
     Error::new_spanned(place, message)
 }
 
-fn unfollowed(place: &Expr) -> Error {
+pub(super) fn unfollowed(place: &Expr) -> Error {
     let message = "the kernel cannot follow this mutable borrow of a differentiated value; \
                    compute its new value, and assign that";
     Error::new_spanned(place, message)
