@@ -2,6 +2,10 @@
 //!
 //! To accept a change: `TRYBUILD=overwrite cargo test --test diagnostics`.
 
+#[rustversion::attr(
+    not(stable(1.95)),
+    ignore = "rustc words and lays out errors differently by version"
+)]
 #[test]
 fn each_mistake_gives_its_error() {
     let cases = trybuild::TestCases::new();

@@ -19,6 +19,8 @@ mod optimize;
 
 mod emit;
 
+mod scope;
+
 mod syntax;
 
 use proc_macro2::TokenStream;

@@ -97,18 +97,6 @@ pub fn is_camel_case(name: &Ident) -> bool {
     is_capitalized(name) && name.to_string().contains(char::is_lowercase)
 }
 
-/// The mark that `macro_rules!` hygiene has left on a name. Stable Rust shows it only in the debug
-/// form of a span; where that has none, names are compared by their text alone.
-pub fn hygiene(name: &Ident) -> u32 {
-    let span = format!("{:?}", name.span());
-    let mark = span.strip_prefix('#').and_then(|rest| rest.split(' ').next()?.parse().ok());
-    mark.unwrap_or(0)
-}
-
-pub fn is_same_variable(a: &Ident, b: &Ident) -> bool {
-    a == b && hygiene(a) == hygiene(b)
-}
-
 pub fn member_name(member: &Member) -> String {
     match member {
         Member::Named(name) => name.unraw().to_string(),

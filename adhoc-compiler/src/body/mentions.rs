@@ -10,9 +10,9 @@ use syn::{
 };
 
 use super::bound_names;
+use crate::scope::Scope;
 use crate::syntax::{
-    as_name, assigning_operator, is_field_path, is_same_variable, is_standard_macro, member_name,
-    unwrapped,
+    as_name, assigning_operator, is_field_path, is_standard_macro, member_name, unwrapped,
 };
 
 /// A use of a variable, or of no more than a field of it.
@@ -35,7 +35,7 @@ pub struct Mentions {
     /// The first macro that could hide such an exit.
     pub unknown_macro: Option<Macro>,
 
-    bound: Vec<Ident>,
+    bound: Scope<()>,
     called: FxHashSet<String>,
     /// The loops and labelled blocks entered, and whether each is a loop.
     targets: Vec<(Option<Lifetime>, bool)>,
@@ -84,9 +84,9 @@ impl Mentions {
     }
 
     fn scoped(&mut self, visit: impl FnOnce(&mut Self)) {
-        let outer = self.bound.len();
+        let entered = self.bound.enter();
         visit(self);
-        self.bound.truncate(outer);
+        self.bound.leave(entered);
     }
 
     fn targeted(&mut self, label: Option<&Label>, is_loop: bool, visit: impl FnOnce(&mut Self)) {
@@ -96,18 +96,14 @@ impl Mentions {
     }
 
     fn bind(&mut self, pattern: &Pat) {
-        self.bound.extend(bound_names(pattern).into_iter().cloned());
+        bound_names(pattern).into_iter().for_each(|name| self.bound.declare(name, ()));
         if let Pat::Guard(guarded) = pattern {
             self.visit_expr(&guarded.guard);
         }
     }
 
-    fn is_bound(&self, name: &Ident) -> bool {
-        self.bound.iter().any(|bound| is_same_variable(bound, name))
-    }
-
     fn mention(&mut self, name: &Ident) {
-        if !self.is_bound(name) {
+        if !self.bound.declares(name) {
             self.free.push(Mention { name: name.clone(), fields: Vec::new() });
         }
     }
@@ -116,7 +112,9 @@ impl Mentions {
         match place {
             Expr::Tuple(tuple) => tuple.elems.iter().for_each(|place| self.write(place)),
             Expr::Array(array) => array.elems.iter().for_each(|place| self.write(place)),
-            _ => self.written.extend(Mention::of(place).filter(|used| !self.is_bound(&used.name))),
+            _ => self
+                .written
+                .extend(Mention::of(place).filter(|used| !self.bound.declares(&used.name))),
         }
     }
 
@@ -159,7 +157,7 @@ impl<'a> Visit<'a> for Mentions {
         match expr {
             Expr::Path(_) => as_name(expr).into_iter().for_each(|name| self.mention(name)),
             Expr::Field(_) if is_field_path(expr) => {
-                self.free.extend(Mention::of(expr).filter(|used| !self.is_bound(&used.name)));
+                self.free.extend(Mention::of(expr).filter(|used| !self.bound.declares(&used.name)));
             }
             Expr::Closure(closure) => self.scoped(|this| {
                 closure.inputs.iter().for_each(|input| this.bind(input));
@@ -215,7 +213,7 @@ impl<'a> Visit<'a> for Mentions {
                     Expr::Binary(b) if assigning_operator(b.op).is_some() => self.write(&b.left),
                     Expr::Reference(r) if r.mutability.is_some() => self.write(&r.expr),
                     Expr::Call(call) => {
-                        let variable = as_name(&call.func).filter(|name| self.is_bound(name));
+                        let variable = as_name(&call.func).filter(|name| self.bound.declares(name));
                         self.called.extend(variable.map(Ident::to_string));
                     }
                     _ => {}

@@ -28,7 +28,7 @@ const RESERVED: [&str; 12] = [
     "_",
 ];
 
-/// The nodes that a tree stores.
+/// The nodes that a tree stores, ascending.
 pub(super) struct Stored {
     pub numbers: Vec<NodeId>,
     pub masks: Vec<NodeId>,
@@ -42,7 +42,7 @@ impl Stored {
 
     /// The `f64` in `id`, read from a tree called `__stored`.
     pub fn read(&self, program: &Program, id: NodeId) -> Option<TokenStream> {
-        let position = self.numbers.iter().position(|&stored| stored == id).map(literal);
+        let position = self.numbers.binary_search(&id).ok().map(literal);
         position
             .map(|position| quote!(__stored.0[#position]))
             .or(program.graph.as_constant(id).map(float))

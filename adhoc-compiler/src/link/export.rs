@@ -93,7 +93,7 @@ pub fn export(
     let compilation = Conversation {
         task: format_ident!("{attribute}"),
         brief: quote!({#arguments} {#function}),
-        queue: vec![(None, quote!(#module::#reply))],
+        queue: vec![(None, quote!(__adhoc_body))],
         library: Library::default(),
     };
     let compilation = compilation.ask();
@@ -102,7 +102,11 @@ pub fn export(
         #[allow(unused, unreachable_pub, non_local_definitions, deprecated, clippy::all, clippy::pedantic)]
         mod #module { #contents }
         #alias
-        const _: () = { #compilation };
+        // Under another name, since rustc mentions the macro in a note to unrelated errors.
+        const _: () = {
+            use #module::#reply as __adhoc_body;
+            const _: () = { #compilation };
+        };
     }
 }
 

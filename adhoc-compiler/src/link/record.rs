@@ -18,7 +18,7 @@ impl FunctionId {
     /// The id of the function being expanded.
     pub fn here(item: &TokenStream) -> Self {
         let mut hasher = DefaultHasher::new();
-        for variable in ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"] {
+        for variable in ["CARGO_PKG_NAME", "CARGO_PKG_VERSION"] {
             std::env::var(variable).ok().hash(&mut hasher);
         }
         // The span's debug form differs between two expansions of one `macro_rules!`.

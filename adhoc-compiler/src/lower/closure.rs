@@ -8,8 +8,7 @@ use syn::{Error, Expr, ExprClosure, Macro, Result, ReturnType};
 
 use super::control::Kind;
 use super::pattern::annotated;
-use super::scope::{Scope, Variable};
-use super::value::Value;
+use super::value::{Scope, Value, Variable};
 use super::{Frame, Lowerer};
 use crate::body::{Body, Mention, Mentions, Site};
 
@@ -44,13 +43,13 @@ impl<'a> Lowerer<'a> {
         }
         let mut captured = Scope::default();
         for Mention { name, .. } in &mentions.free {
-            match self.here.scope.find(name) {
+            match self.here.scope.find(name).filter(|_| !captured.declares(name)) {
                 Some(&Variable::Cell(cell)) if is_move => {
                     // Its own copy, which a method could still change.
                     self.cells.push(self.cells[cell].clone());
-                    captured.declare_once(name, Variable::Cell(self.cells.len() - 1));
+                    captured.declare(name, Variable::Cell(self.cells.len() - 1));
                 }
-                Some(variable) => captured.declare_once(name, variable.clone()),
+                Some(variable) => captured.declare(name, variable.clone()),
                 None => {}
             }
         }

@@ -7,8 +7,7 @@ use syn::{Error, Expr, ExprCast, ExprPath, ExprRepeat, ExprStruct, Lit, Result};
 use super::Lowerer;
 use super::pattern::MAX_LENGTH;
 use super::place::unfollowed;
-use super::scope::Variable;
-use super::value::{Struct, Type, Value};
+use super::value::{Struct, Type, Value, Variable};
 use crate::body::{Mode, known_constant};
 use crate::syntax::{is_f64, is_integer, member_name, primitive_name, unwrapped};
 

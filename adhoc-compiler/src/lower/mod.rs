@@ -5,8 +5,6 @@
 
 mod value;
 
-mod scope;
-
 mod plan;
 
 mod statement;
@@ -48,8 +46,7 @@ use crate::graph::{Graph, NodeId, Source};
 use crate::request::{Request, Shape};
 use crate::syntax::{member_name, nearest};
 use control::Target;
-use scope::Scope;
-use value::{Type, Value};
+use value::{Scope, Type, Value};
 
 /// The most expressions that writing out helpers and loops may come to.
 const MAX_STEPS: usize = 400_000;

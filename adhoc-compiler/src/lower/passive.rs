@@ -4,8 +4,7 @@ use quote::ToTokens;
 use syn::{Error, Expr, Ident, Macro, Result};
 
 use super::plan::{Entry, Tap};
-use super::scope::{Scope, Variable};
-use super::value::{Type, Value};
+use super::value::{Scope, Type, Value, Variable};
 use super::{Frame, Lowerer};
 use crate::body::{Mention, Mentions, Site};
 use crate::graph::{Comparison, NodeId, Source};

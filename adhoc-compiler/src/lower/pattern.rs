@@ -8,8 +8,7 @@ use syn::{Error, Expr, Ident, Pat, PatIdent, Result, Token};
 
 use super::Lowerer;
 use super::passive::unreadable;
-use super::scope::Variable;
-use super::value::{Type, Value};
+use super::value::{Type, Value, Variable};
 use crate::body::{Site, borrows_mutably, bound_names};
 use crate::graph::NodeId;
 use crate::syntax::{is_capitalized, is_f64, literal_length, member_name, unwrapped_type};

@@ -6,8 +6,7 @@ use quote::ToTokens;
 use syn::{Error, Expr, ExprField, ExprIndex, ExprUnary, RangeLimits, Result, UnOp};
 
 use super::Lowerer;
-use super::scope::Variable;
-use super::value::{Type, Value};
+use super::value::{Type, Value, Variable};
 use crate::body::Mention;
 use crate::graph::{Comparison, NodeId};
 use crate::syntax::{as_name, member_name, unwrapped};

@@ -4,8 +4,7 @@ use syn::{Block, Error, Item, Local, Pat, Result, ReturnType, Stmt};
 
 use super::Lowerer;
 use super::pattern::annotated;
-use super::scope::Variable;
-use super::value::Value;
+use super::value::{Value, Variable};
 use crate::body::{Mentions, bound_names};
 
 impl<'a> Lowerer<'a> {

@@ -7,6 +7,18 @@ use super::place::Place;
 use super::sequence::Item;
 use crate::graph::NodeId;
 
+pub(super) type Scope<'a> = crate::scope::Scope<Variable<'a>>;
+
+#[derive(Clone)]
+pub(super) enum Variable<'a> {
+    Fixed(Value<'a>),
+    /// A variable that can be assigned: the number of the cell that holds its value.
+    Cell(usize),
+    /// A capitalised name in a pattern that a differentiated value was matched against. It could
+    /// be a binding or a constant, and the two have different derivatives.
+    Doubtful,
+}
+
 #[derive(Clone, PartialEq)]
 pub(super) enum Value<'a> {
     Number(NodeId, Type),

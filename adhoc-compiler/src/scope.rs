@@ -1,45 +1,39 @@
-//! The variables in scope.
+//! Names in nested scopes.
 
 use rustc_hash::FxHashMap;
 use syn::Ident;
 use syn::ext::IdentExt;
 
-use super::value::Value;
-use crate::syntax::hygiene;
-
 #[derive(Clone)]
-pub(super) enum Variable<'a> {
-    Fixed(Value<'a>),
-    /// A variable that can be assigned: the number of the cell that holds its value.
-    Cell(usize),
-    /// A capitalised name in a pattern that a differentiated value was matched against. It could
-    /// be a binding or a constant, and the two have different derivatives.
-    Doubtful,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Scope<'a> {
+pub struct Scope<V> {
     /// For each name its declarations, the innermost last, each with its hygiene mark.
-    variables: FxHashMap<String, Vec<(u32, Variable<'a>)>>,
+    variables: FxHashMap<String, Vec<(u32, V)>>,
     declared: Vec<String>,
 }
 
-impl<'a> Scope<'a> {
-    pub fn declare(&mut self, name: &Ident, variable: Variable<'a>) {
+impl<V> Default for Scope<V> {
+    fn default() -> Self {
+        Self { variables: FxHashMap::default(), declared: Vec::new() }
+    }
+}
+
+impl<V> Scope<V> {
+    pub fn declare(&mut self, name: &Ident, variable: V) {
         let text = name.unraw().to_string();
         self.variables.entry(text.clone()).or_default().push((hygiene(name), variable));
         self.declared.push(text);
     }
 
-    /// Declares `name`, unless it already is with the same mark.
-    pub fn declare_once(&mut self, name: &Ident, variable: Variable<'a>) {
-        let declarations = self.variables.get(&name.unraw().to_string());
-        if declarations.is_none_or(|all| all.iter().all(|(mark, _)| *mark != hygiene(name))) {
-            self.declare(name, variable);
-        }
+    /// Whether this very name, with its mark, is in scope.
+    pub fn declares(&self, name: &Ident) -> bool {
+        let Some(declarations) = self.variables.get(&name.unraw().to_string()) else {
+            return false;
+        };
+        let mark = hygiene(name);
+        declarations.iter().rev().any(|(declared, _)| *declared == mark)
     }
 
-    pub fn find(&self, name: &Ident) -> Option<&Variable<'a>> {
+    pub fn find(&self, name: &Ident) -> Option<&V> {
         let declarations = self.variables.get(&name.unraw().to_string())?;
         if declarations.len() < 2 {
             return declarations.last().map(|(_, variable)| variable);
@@ -60,4 +54,12 @@ impl<'a> Scope<'a> {
             self.variables.get_mut(&name).and_then(Vec::pop);
         }
     }
+}
+
+/// The mark that `macro_rules!` hygiene has left on a name. Stable Rust shows it only in the debug
+/// form of a span; where that has none, names are compared by their text alone.
+fn hygiene(name: &Ident) -> u32 {
+    let span = format!("{:?}", name.span());
+    let mark = span.strip_prefix('#').and_then(|rest| rest.split(' ').next()?.parse().ok());
+    mark.unwrap_or(0)
 }
