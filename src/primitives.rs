@@ -11,7 +11,7 @@ macro_rules! replies {
         #[macro_export]
         macro_rules! $reply {
             (_ => { ::$d root:ident::__private::resume! { $d($d state:tt)* } }) => {
-                ::$d root::__private::resume! { $d($d state)* $id {} {$name} 0 [] }
+                ::$d root::__private::resume! { $d($d state)* $id {} {$name} [] }
             };
         }
         #[doc(hidden)]

@@ -77,7 +77,7 @@ cases! {
             Put => -1.0,
             _ => unreachable!(),
         };
-        let extra = if payoff == Call || matches!(payoff, Power(_)) { x } else { 0.0 };
+        let extra = if payoff == Call || payoff == Power(2.0) || matches!(payoff, Power(_)) { x } else { 0.0 };
         sign * norm_cdf(sign * x * y) + extra
     } [Payoff::Call] [Payoff::Put]
 

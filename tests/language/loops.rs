@@ -23,8 +23,8 @@ cases! {
         if x > y {
             accumulate(&mut total, &mut state, 0.5);
         }
-        for (k, element) in (&mut state).into_iter().enumerate() {
-            *element += x * k as f64;
+        for element in &mut state {
+            *element += x * 2.0;
         }
         let last = &mut state[1];
         *last *= *last;

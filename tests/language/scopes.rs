@@ -32,6 +32,26 @@ fn inside_a_function_with_local_types_constants_and_helpers() {
     assert_eq!(top::batch(2.0, &[Local(3.0), Local(1.0)]).unwrap().d_x, [11.0, 7.0]);
 }
 
+#[test]
+fn local_helpers_hide_outer_names() {
+    #[differentiable]
+    fn norm_cdf(x: f64) -> f64 {
+        x * x
+    }
+
+    #[differentiable]
+    fn of_twins(x: f64) -> f64 {
+        10.0 * norm_cdf(x)
+    }
+
+    #[differentiate(wrt = [x])]
+    fn top(x: f64) -> f64 {
+        of_twins(x) + first::scale(x)
+    }
+
+    assert_eq!(top::eval(3.0).d_x, 62.0);
+}
+
 macro_rules! scaled {
     ($name:ident, $ty:ty, $input:ident, $factor:expr) => {
         #[differentiate(wrt = [$input])]

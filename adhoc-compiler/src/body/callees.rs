@@ -6,7 +6,7 @@ use syn::{Expr, ExprCall, Ident, Item, ItemFn, Path, PathArguments};
 
 use super::{Names, Primitive};
 use crate::link::{FunctionId, Library, is_builtin_macro};
-use crate::syntax::{is_capitalized, is_primitive_name, unwrapped};
+use crate::syntax::{is_camel_case, is_capitalized, is_primitive_name, unwrapped};
 
 /// First segments under which no annotated function lives.
 const LIBRARIES: [&str; 4] = ["std", "core", "alloc", "libm"];
@@ -56,6 +56,12 @@ impl Callees {
         self
     }
 
+    /// Differs, in all likelihood, if any callee was found to be another helper.
+    pub fn digest(&self) -> u64 {
+        let ids = self.0.iter().map(|callee| callee.helper.map_or(0, |id| id.0));
+        ids.fold(0, |digest, id| digest.rotate_left(7) ^ id)
+    }
+
     /// The callee of `call`, with its number.
     pub fn find(&self, call: &ExprCall) -> Option<(usize, &Callee)> {
         let key = plain_path(call)?.to_token_stream().to_string();
@@ -100,8 +106,10 @@ impl Collect<'_> {
         let (first, last) = (names[0].as_str(), names[names.len() - 1].as_str());
         let is_recursive =
             self.own_name == last && (names.len() == 1 || names.len() == 2 && first == "self");
+        let may_be_globbed = self.names.globs_functions
+            || self.names.has_glob && path.get_ident().is_some_and(is_camel_case);
         let may_be_annotated = !is_recursive
-            && !self.names.globs_functions
+            && !may_be_globbed
             && !is_builtin_macro(last)
             && if names.len() == 1 {
                 !PRELUDE.contains(&last)

@@ -24,6 +24,8 @@ pub struct Names {
     imported: FxHashMap<String, Path>,
     /// Whether a glob may bring functions into the body.
     pub globs_functions: bool,
+    /// Whether it has any glob, which may bring variants at least.
+    pub has_glob: bool,
     /// Whether a glob that is not among `imports` may bring anything.
     pub has_inner_glob: bool,
 }
@@ -54,7 +56,7 @@ impl Names {
             for Leaf { name, path } in leaves {
                 match name {
                     Some(name) => drop(names.imported.insert(name, path)),
-                    None => names.globs_functions |= may_hold_functions(&path),
+                    None => names.note_glob(&path),
                 }
             }
         }
@@ -103,6 +105,11 @@ impl Names {
             }
             _ => path.clone(),
         }
+    }
+
+    fn note_glob(&mut self, module: &Path) {
+        self.has_glob = true;
+        self.globs_functions |= may_hold_functions(module);
     }
 
     /// In a pattern that can fail, a capitalised name may be a constant rather than a binding.
@@ -155,8 +162,10 @@ impl<'a> Visit<'a> for Names {
 
     fn visit_item_use(&mut self, import: &'a ItemUse) {
         for Leaf { name, path } in leaves(import) {
-            self.has_inner_glob |= name.is_none();
-            self.globs_functions |= name.is_none() && may_hold_functions(&path);
+            if name.is_none() {
+                self.has_inner_glob = true;
+                self.note_glob(&path);
+            }
             self.items.extend(name);
         }
     }

@@ -31,7 +31,7 @@ pub(super) fn registration(mut bodies: Vec<Body>, numbers: &FxHashSet<Site>) -> 
     let checks = helper_checks(&bodies);
     let body = bodies.swap_remove(0);
     let (id, signature) = (body.id, body.item.sig.clone());
-    let imports = &body.names.imports;
+    let (imports, digest) = (&body.names.imports, body.callees.digest());
     let verdicts = body.callees.0.iter().map(verdict);
     let constants = body.sites.constants.iter().map(|(site, constant)| {
         let site = literal(*site);
@@ -45,6 +45,7 @@ pub(super) fn registration(mut bodies: Vec<Body>, numbers: &FxHashSet<Site>) -> 
     let registered = quote! {
         impl #runtime::Registered<#id, __AdhocHost> for #runtime::Registry {
             const HOST: __AdhocHost = __AdhocHost;
+            const HELPERS: u64 = #digest;
             const PRIMITIVES: &'static [bool] = {
                 use #runtime::{Differs as _, Same as _, TakesOne as _, TakesTwo as _};
                 #(#imports)*

@@ -1,7 +1,7 @@
 //! The trait implementations that make a module's `Kernel` work.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Ident, Type, parse_quote};
@@ -10,12 +10,11 @@ use super::entry::Passing;
 use super::layout::Layout;
 use super::output::{self, numbered, shaped, shaped_type};
 use super::program::{self, Stored};
-use super::{explain, host, literal, node_types, runtime, type_number};
+use super::{checks, explain, host, literal, node_types, runtime, type_number};
 use crate::body::Body;
 use crate::lower::Plan;
 use crate::optimize::Program;
 use crate::request::Request;
-use crate::syntax::text;
 
 pub fn kernel(request: &Request, plan: &Plan, program: &Program, bodies: Vec<Body>) -> TokenStream {
     let (runtime, module) = (runtime(), &request.module);
@@ -24,14 +23,15 @@ pub fn kernel(request: &Request, plan: &Plan, program: &Program, bodies: Vec<Bod
     let node_types = node_types::node_types(module, program, &layout, &stored);
     let description = description(request, program, &layout, &stored, &bodies[0]);
     let workings = workings(request, program, &layout, &stored, &bodies);
-    let (checks, plan) = (primitive_checks(plan, &bodies), layout.plan());
+    let checks = [checks::primitives(plan, &bodies), checks::helpers(&bodies)];
+    let plan = layout.plan();
     let entry = host_entry(request, &layout, &bodies[0]);
     let own_sites = layout.tapped.iter().filter(|(function, _)| *function == bodies[0].id);
     let own_sites = own_sites.map(|&(_, site)| site).collect();
     let host = host::registration(bodies, &own_sites);
     let allow = host::allowances();
     quote! {
-        #checks
+        #(#checks)*
         #allow
         const _: () = {
             #host
@@ -213,23 +213,6 @@ fn workings(
             }
         }
     }
-}
-
-/// Fails to compile if a function was taken for a primitive by its name, and is not one.
-fn primitive_checks(plan: &Plan, bodies: &[Body]) -> TokenStream {
-    let runtime = runtime();
-    let checks = plan.primitives.iter().flat_map(|&(function, number)| {
-        let path = &bodies.iter().find(|body| body.id == function)?.callees.0[number].path;
-        let message = format!(
-            "`{}` is given a differentiated value, but is not the function of that name in `adhoc` \
-             or `libm`; use theirs, or add `#[differentiable]` to yours",
-            text(path)
-        );
-        let number = literal(number);
-        let holds = quote!(#runtime::is_primitive::<#function, _>(#number));
-        Some(quote_spanned!(path.span()=> const _: () = ::core::assert!(#holds, #message);))
-    });
-    checks.collect()
 }
 
 /// The implementation of `Host`, which has the function's real parameter types.

@@ -21,6 +21,8 @@ mod node_types;
 
 mod explain;
 
+mod checks;
+
 mod host;
 
 mod instrument;

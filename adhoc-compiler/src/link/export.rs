@@ -1,10 +1,10 @@
 //! The items through which an annotated function offers its body, and starts its own compilation.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::{Ident, ItemFn, Path, Visibility};
 
-use super::{Conversation, FunctionId, Library, Record};
+use super::{Conversation, FunctionId, Library, Question, Record};
 use crate::body::{Callees, Names};
 use crate::emit::runtime;
 
@@ -23,6 +23,11 @@ fn reply_name() -> Ident {
     format_ident!("recursion_between_annotated_functions_is_not_supported")
 }
 
+/// Another name for the macro of a function that is declared in a block.
+pub(super) fn second_name(function: &Ident) -> Ident {
+    format_ident!("__adhoc_in_block_{}", function, span = Span::call_site())
+}
+
 /// Exports `function`, and once its callees are known has `attribute` compile it.
 pub fn export(
     id: FunctionId,
@@ -34,74 +39,79 @@ pub fn export(
     let lookups: Vec<&Path> = callees.lookups().collect();
     let module = format_ident!("__adhoc_{:x}", id.0);
     let (reply, runtime) = (reply_name(), runtime());
-    let conversation = |queue: Vec<(Option<FunctionId>, TokenStream)>| {
+    let conversation = |rounds: Option<usize>, queue: Vec<(Question, TokenStream)>| {
         let (signature, block) = (&function.sig, &function.block);
         let record = Record {
             id,
             arguments: if attribute == "differentiable" { arguments.clone() } else { quote!() },
             item: without_dollars(quote!(#signature #block)),
-            questions: lookups.len(),
-            answers: Vec::new(),
+            rounds,
+            answers: vec![None; lookups.len()],
         };
         let is_public = matches!(function.vis, Visibility::Public(_));
         let brief = if is_public { quote!(pub) } else { quote!() };
-        Conversation {
-            task: format_ident!("export"),
-            brief,
-            queue,
-            library: Library { records: vec![record] },
-        }
+        let library = Library { records: vec![record] };
+        Conversation { task: format_ident!("export"), brief, queue, library }
+            .call(Question::default())
     };
 
-    let mut probe_import = None;
-    let contents = if lookups.is_empty() {
-        definition(&conversation(Vec::new()))
-    } else {
-        let probe = format_ident!("{module}_probe");
-        probe_import = Some(quote!(#[allow(unused_imports)] use #runtime::in_module as #probe;));
-        let scopes: Vec<Ident> = (0..lookups.len()).map(|k| format_ident!("callee_{k}")).collect();
-        let paths = lookups.iter().map(|path| from_two_modules_down(path));
-        let in_block = conversation(Vec::new()).call(None);
-        let in_module =
-            conversation(scopes.iter().map(|s| (Some(id), quote!(self::#s::found))).collect())
-                .ask();
-        // The probe is a macro only if the glob finds it, which is if the function is not in a block.
-        quote! {
-            mod probe {
-                pub(super) use super::super::*;
-                pub(super) fn #probe() {}
+    let scopes: Vec<Ident> = (0..lookups.len()).map(|k| format_ident!("callee_{k}")).collect();
+    let paths = lookups.iter().map(|path| from_two_modules_down(path));
+    let questions = scopes
+        .iter()
+        .enumerate()
+        .map(|(number, scope)| (Question { asker: Some(id), number }, quote!(self::#scope::found)));
+    let (in_block, in_module) =
+        (conversation(Some(2), Vec::new()), conversation(None, questions.collect()));
+    // The probe is a macro only if the glob finds it, which is if the function is not in a block.
+    let probe = format_ident!("{module}_probe");
+    let contents = quote! {
+        mod probe {
+            pub(super) use super::super::*;
+            pub(super) fn #probe() {}
+        }
+        use self::probe::#probe as cfg_select;
+        cfg_select! {
+            all() => {
+                #in_block
+                pub(super) use self::#reply as in_block;
             }
-            use self::probe::#probe as cfg_select;
-            cfg_select! {
-                all() => { #in_block }
-                _ => {
-                    #(mod #scopes {
-                        use super::super::*;
-                        pub(super) use #paths as cfg_select;
-                        pub(super) use cfg_select as found;
-                    })*
-                    #in_module
-                }
+            _ => {
+                #(mod #scopes {
+                    use super::super::*;
+                    pub(super) use #paths as cfg_select;
+                    pub(super) use cfg_select as found;
+                })*
+                #in_module
+                pub(super) fn in_block() {}
             }
         }
     };
 
     let (visibility, name) = (&function.vis, &function.sig.ident);
-    let alias = (!is_builtin_macro(&name.to_string())).then(|| {
-        quote!(#[doc(hidden)] #[allow(unused_imports, unreachable_pub)] #visibility use #module::#reply as #name;)
+    let second_name = second_name(name);
+    let aliases = (!is_builtin_macro(&name.to_string())).then(|| {
+        quote! {
+            #[doc(hidden)]
+            #[allow(unused_imports, unreachable_pub)]
+            #visibility use #module::#reply as #name;
+            #[allow(unused_imports)]
+            use #module::in_block as #second_name;
+        }
     });
     let compilation = Conversation {
         task: format_ident!("{attribute}"),
         brief: quote!({#arguments} {#function}),
-        queue: vec![(None, quote!(__adhoc_body))],
+        queue: vec![(Question::default(), quote!(__adhoc_body))],
         library: Library::default(),
     };
     let compilation = compilation.ask();
     quote! {
-        #probe_import
+        #[allow(unused_imports)]
+        use #runtime::in_module as #probe;
         #[allow(unused, unreachable_pub, non_local_definitions, deprecated, clippy::all, clippy::pedantic)]
         mod #module { #contents }
-        #alias
+        #aliases
         // Under another name, since rustc mentions the macro in a note to unrelated errors.
         const _: () = {
             use #module::#reply as __adhoc_body;

@@ -26,12 +26,12 @@ impl FunctionId {
         Self(hasher.finish().max(1))
     }
 
-    pub(super) fn parse_optional(input: ParseStream<'_>) -> Result<Option<Self>> {
+    fn parse_optional(input: ParseStream<'_>) -> Result<Option<Self>> {
         let number: u64 = input.parse::<LitInt>()?.base10_parse()?;
         Ok((number != 0).then_some(Self(number)))
     }
 
-    pub(super) fn or_zero(id: Option<Self>) -> Self {
+    fn or_zero(id: Option<Self>) -> Self {
         id.unwrap_or(Self(0))
     }
 }
@@ -54,9 +54,9 @@ pub struct Record {
     pub arguments: TokenStream,
     /// The function, left unparsed until it is compiled.
     pub item: TokenStream,
-    /// How many of its callees could be annotated functions.
-    pub questions: usize,
-    /// What each of those has been found to be, so far.
+    /// For a function in a block, how many rounds of lookups its callees still need.
+    pub rounds: Option<usize>,
+    /// What each callee that could be an annotated function has been found to be.
     pub answers: Vec<Option<FunctionId>>,
 }
 
@@ -82,23 +82,45 @@ impl Parse for Record {
         let id = input.parse()?;
         let arguments = input.parse::<Group>()?.stream();
         let item = input.parse::<Group>()?.stream();
-        let questions = input.parse::<LitInt>()?.base10_parse()?;
+        let rounds = input.parse::<Option<LitInt>>()?.map(|n| n.base10_parse()).transpose()?;
         let list;
         bracketed!(list in input);
         let mut answers = Vec::new();
         while !list.is_empty() {
             answers.push(FunctionId::parse_optional(&list)?);
         }
-        Ok(Self { id, arguments, item, questions, answers })
+        Ok(Self { id, arguments, item, rounds, answers })
     }
 }
 
 impl ToTokens for Record {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let Self { id, arguments, item, .. } = self;
-        let questions = Literal::usize_unsuffixed(self.questions);
+        let rounds = self.rounds.map(Literal::usize_unsuffixed);
         let answers = self.answers.iter().copied().map(FunctionId::or_zero);
-        tokens.extend(quote!(#id {#arguments} {#item} #questions [#(#answers)*]));
+        tokens.extend(quote!(#id {#arguments} {#item} #rounds [#(#answers)*]));
+    }
+}
+
+/// Which of a function's answers a reply is.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Question {
+    /// `None` when a function asks for its own record.
+    pub asker: Option<FunctionId>,
+    pub number: usize,
+}
+
+impl Parse for Question {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let asker = FunctionId::parse_optional(input)?;
+        Ok(Self { asker, number: input.parse::<LitInt>()?.base10_parse()? })
+    }
+}
+
+impl ToTokens for Question {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        FunctionId::or_zero(self.asker).to_tokens(tokens);
+        Literal::usize_unsuffixed(self.number).to_tokens(tokens);
     }
 }
 
@@ -112,19 +134,19 @@ impl Library {
     /// That of a function taken to call no annotated one.
     pub fn alone(item: TokenStream) -> Self {
         let (arguments, answers) = (TokenStream::new(), Vec::new());
-        Self { records: vec![Record { id: FunctionId(1), arguments, item, questions: 0, answers }] }
+        Self { records: vec![Record { id: FunctionId(1), arguments, item, rounds: None, answers }] }
     }
 
     pub fn record(&self, id: FunctionId) -> &Record {
         &self.records[self.position(id)]
     }
 
-    /// Takes `reply` as the answer to the next question of `asker`. It is empty if the callee has
-    /// no attribute.
-    pub(super) fn absorb(&mut self, asker: Option<FunctionId>, reply: Self) {
-        if let Some(asker) = asker {
+    /// Takes `reply` as the answer to `question`. It is empty if the callee has no attribute.
+    pub(super) fn absorb(&mut self, question: Question, reply: Self) {
+        if let Some(asker) = question.asker {
             let position = self.position(asker);
-            self.records[position].answers.push(reply.records.first().map(|record| record.id));
+            self.records[position].answers[question.number] =
+                reply.records.first().map(|record| record.id);
         }
         for record in reply.records {
             if self.records.iter().all(|known| known.id != record.id) {

@@ -22,7 +22,6 @@ mod interner;
 
 use std::cell::RefCell;
 
-use proc_macro2::Span;
 use rustc_hash::FxHashMap;
 use syn::{Error, Result};
 
@@ -73,7 +72,7 @@ pub fn differentiate(lowered: &Lowered, request: &Request) -> Result<Differentia
     cheapest.ok_or_else(|| {
         let message = "this kernel would be too large to compile; \
                        lower `order`, or list the derivatives you need in `select`";
-        Error::new(Span::call_site(), message)
+        Error::new(request.module.span(), message)
     })
 }
 

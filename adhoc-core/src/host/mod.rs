@@ -15,7 +15,7 @@ pub use differences::differences;
 pub use identity::{Differs, Probe, Same, TakesOne, TakesTwo, holds};
 pub use number::{Passive, number};
 pub use recorder::{Frame, Plan, Recorder, UNTRACED, record};
-pub use registry::{Registered, Registry, check_helper, find, is_primitive};
+pub use registry::{Registered, Registry, check_helper, find, helpers, is_primitive};
 
 /// Implemented beside the user's function, where its types and names are in scope.
 #[diagnostic::on_unimplemented(

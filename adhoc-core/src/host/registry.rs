@@ -14,6 +14,8 @@ pub trait Registered<const ID: u64, H> {
     const HOST: H;
     /// For each function that it calls, whether that is a primitive of `adhoc` or `libm`.
     const PRIMITIVES: &'static [bool];
+    /// A digest of the ids of the helpers that it calls.
+    const HELPERS: u64;
 
     /// The value of the constant expression at `site`.
     fn constant(site: u32) -> f64;
@@ -38,6 +40,14 @@ where
     Registry: Registered<ID, H>,
 {
     <Registry as Registered<ID, H>>::PRIMITIVES[callee]
+}
+
+/// The function's [`Registered::HELPERS`].
+pub const fn helpers<const ID: u64, H>() -> u64
+where
+    Registry: Registered<ID, H>,
+{
+    <Registry as Registered<ID, H>>::HELPERS
 }
 
 /// Panics unless `called` is the function whose body was found under its name. The two part when
