@@ -138,3 +138,9 @@ fn arrays_of_inputs_chain_too() {
     back.chain(&first, &later, [Join::result(0), Join::result(1)]);
     assert_same(back.output().iter(), twice::eval([0.7, 1.3]).iter());
 }
+
+#[test]
+#[should_panic(expected = "no result at this position")]
+fn a_join_to_a_missing_result_panics() {
+    let _ = Join::<step::Kernel>::result(2);
+}

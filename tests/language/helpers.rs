@@ -186,3 +186,30 @@ mod shadowed {
         let _ = caller::eval(2.0);
     }
 }
+
+#[derive(Clone, Copy)]
+struct Percent(f64);
+
+impl std::ops::Mul<Percent> for f64 {
+    type Output = f64;
+
+    fn mul(self, rate: Percent) -> f64 {
+        self * rate.0 / 100.0
+    }
+}
+
+#[differentiable]
+fn interest(notional: f64, rate: Percent) -> f64 {
+    notional * rate
+}
+
+#[differentiate(wrt = [x])]
+fn coupon(x: f64) -> f64 {
+    interest(x, Percent(5.0))
+}
+
+#[test]
+#[should_panic(expected = "Percent` cannot be combined with a differentiated value")]
+fn another_types_operator_in_a_helper_gives_no_number() {
+    let _ = coupon::eval(1.0);
+}

@@ -9,6 +9,8 @@ mod output;
 
 mod entry;
 
+mod mirror;
+
 mod kernel;
 
 mod layout;
