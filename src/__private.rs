@@ -5,9 +5,10 @@ pub use adhoc_core::host::*;
 pub use adhoc_core::kernel::derivative::*;
 pub use adhoc_core::kernel::*;
 pub use adhoc_core::lanes::Number;
-pub use adhoc_core::rules::UnaryFunctions;
+pub use adhoc_core::real::{Real, functions};
+pub use adhoc_core::rules::{Binary, Unary};
 pub use adhoc_core::table::write as write_table;
-pub use adhoc_core::{libm, special, typenum};
+pub use adhoc_core::{libm, typenum};
 pub use adhoc_macros::resume;
 
 pub use crate::__adhoc_in_module as in_module;

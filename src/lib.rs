@@ -15,15 +15,24 @@ pub use adhoc_macros::differentiable;
 pub use adhoc_core::batch::{BatchError, Column};
 pub use adhoc_core::kernel::derivative::{Computes, Derivative, Input, d};
 pub use adhoc_core::kernel::{BackPropagator, CalcTree, Join, Kept, Kernel, graph};
+pub use adhoc_core::real::{
+    Derivatives, LaneMask, Lanes, Real, Scalar, Tangent, Taylor, derivatives,
+};
 pub use adhoc_core::simd::SimdLevel;
+pub use adhoc_core::tape::drivers::{
+    SecondOrder, directional, gradient, hessian, hessian_vector, jacobian,
+};
+pub use adhoc_core::tape::{Mark, Tape, Var};
 pub use adhoc_core::{generic_array, typenum};
 pub use primitives::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
 
 /// What a pricing function needs: `use adhoc::prelude::*`.
 pub mod prelude {
-    pub use crate::{d, differentiable, differentiate};
+    pub use crate::{Real, Scalar, d, differentiable, differentiate};
     // Without their macros, which would clash with that of a user's own annotated `norm_cdf`.
-    pub use adhoc_core::special::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
+    pub use adhoc_core::real::functions::{
+        erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
+    };
 }
 
 #[doc(hidden)]
@@ -33,5 +42,6 @@ pub mod __private;
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/kernels.md")]
 #[doc = include_str!("../docs/trees.md")]
+#[doc = include_str!("../docs/tape.md")]
 #[doc = include_str!("../docs/numerics.md")]
 struct ExamplesInTheDocs;

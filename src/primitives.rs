@@ -2,7 +2,7 @@
 //!
 //! An import brings both, so `use adhoc::norm_cdf as N` still names a primitive.
 
-pub use adhoc_core::special::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
+pub use adhoc_core::real::functions::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
 
 /// `$d` is a dollar sign for the inner macro. An id must only differ from every other function's.
 macro_rules! replies {

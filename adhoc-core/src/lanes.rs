@@ -2,9 +2,9 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use crate::rules::{BinaryFunctions, UnaryFunctions};
+use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
 
-/// `WIDTH` independent `f64`s.
+/// One row, or several.
 ///
 /// A value doubles as proof that the processor supports its type, so constructors take `self`.
 pub trait Lanes:
@@ -21,17 +21,8 @@ pub trait Lanes:
         + BitAnd<Output = Self::Mask>
         + BitOr<Output = Self::Mask>;
 
-    /// The number of lanes.
-    const WIDTH: usize;
-
     /// `value` in every lane.
     fn splat(self, value: f64) -> Self;
-    /// Lanes from exactly `WIDTH` numbers.
-    fn load(self, values: &[f64]) -> Self;
-    /// The lanes.
-    fn as_slice(&self) -> &[f64];
-    /// The lanes, to change.
-    fn as_mut_slice(&mut self) -> &mut [f64];
     /// Runs `f` with this type's instruction set enabled.
     fn enable<R>(self, f: impl FnOnce() -> R) -> R;
 
@@ -51,23 +42,35 @@ pub trait Lanes:
     /// `self * a + b`, rounded once or twice, whichever is faster.
     fn fused(self, a: Self, b: Self) -> Self;
 
-    /// `f` of each lane.
+    /// `op` of each lane, where `f` is `op` on one `f64`.
+    fn map(self, op: Unary, f: impl Fn(f64) -> f64) -> Self;
+    /// `op` of each pair of lanes, likewise.
+    fn zip(self, other: Self, op: Binary, f: impl Fn(f64, f64) -> f64) -> Self;
+
+    /// `op` with the bits of the scalar function, from which a vector one may differ.
     #[inline]
-    fn map(mut self, f: impl Fn(f64) -> f64) -> Self {
-        for lane in self.as_mut_slice() {
-            *lane = f(*lane);
-        }
-        self
+    fn as_scalar(self, op: Unary) -> Self {
+        self.map(op, |x| op.value(x))
     }
 
-    /// `f` of each pair of lanes.
+    /// The same for two operands.
     #[inline]
-    fn zip(mut self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
-        for (lane, &other) in self.as_mut_slice().iter_mut().zip(other.as_slice()) {
-            *lane = f(*lane, other);
-        }
-        self
+    fn as_scalar_pair(self, op: Binary, other: Self) -> Self {
+        self.zip(other, op, |x, y| op.value(x, y))
     }
+}
+
+/// Numbers that are plain `f64`s side by side.
+pub trait Packed: Number {
+    /// The number of lanes.
+    const WIDTH: usize;
+
+    /// Lanes from exactly `WIDTH` numbers.
+    fn load(self, values: &[f64]) -> Self;
+    /// The lanes.
+    fn as_slice(&self) -> &[f64];
+    /// The lanes, to change.
+    fn as_mut_slice(&mut self) -> &mut [f64];
 }
 
 /// Lanes with every primitive.
@@ -93,13 +96,8 @@ pub(crate) use inlined;
 impl Lanes for f64 {
     type Mask = bool;
 
-    const WIDTH: usize = 1;
-
     inlined! {
         fn splat(self, value: f64) -> Self { value }
-        fn load(self, values: &[f64]) -> Self { values[0] }
-        fn as_slice(&self) -> &[f64] { std::slice::from_ref(self) }
-        fn as_mut_slice(&mut self) -> &mut [f64] { std::slice::from_mut(self) }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { f() }
         fn below(self, other: Self) -> bool { self < other }
         fn at_most(self, other: Self) -> bool { self <= other }
@@ -108,8 +106,18 @@ impl Lanes for f64 {
         fn any(mask: bool) -> bool { mask }
         fn mul_add(self, a: Self, b: Self) -> Self { f64::mul_add(self, a, b) }
         fn fused(self, a: Self, b: Self) -> Self { self * a + b }
-        fn map(self, f: impl Fn(f64) -> f64) -> Self { f(self) }
-        fn zip(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self { f(self, other) }
+        fn map(self, _: Unary, f: impl Fn(f64) -> f64) -> Self { f(self) }
+        fn zip(self, other: Self, _: Binary, f: impl Fn(f64, f64) -> f64) -> Self { f(self, other) }
+    }
+}
+
+impl Packed for f64 {
+    const WIDTH: usize = 1;
+
+    inlined! {
+        fn load(self, values: &[f64]) -> Self { values[0] }
+        fn as_slice(&self) -> &[f64] { std::slice::from_ref(self) }
+        fn as_mut_slice(&mut self) -> &mut [f64] { std::slice::from_mut(self) }
     }
 }
 

@@ -13,6 +13,12 @@ pub mod kernel;
 pub mod host;
 
 #[cfg(feature = "runtime")]
+pub mod real;
+
+#[cfg(feature = "runtime")]
+pub mod tape;
+
+#[cfg(feature = "runtime")]
 pub mod table;
 
 #[cfg(feature = "runtime")]

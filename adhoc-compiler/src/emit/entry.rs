@@ -7,7 +7,7 @@ use syn::{Ident, Type};
 
 use super::mirror::Mirror;
 use super::output::{flat_columns, shaped, shaped_type};
-use super::{literal, runtime};
+use super::{applied, literal, runtime};
 use crate::request::{Parameter, Request};
 use crate::syntax::unwrapped_type;
 
@@ -38,21 +38,24 @@ pub(super) fn functions(request: &Request) -> TokenStream {
     let is_exclusive =
         signature.arguments.iter().any(|argument| argument.passing == Passing::Borrowed);
     let parallel = (!is_exclusive).then(|| signature.batches(true));
-    let (results, columns) = (signature.results(), signature.columns());
+    let (results, columns) =
+        (shaped_type(&request.results, &quote!(Output<T>)), signature.columns());
     let count = literal(request.output_count());
     let mut starts = (0_usize..).step_by(request.entries().count()).map(literal);
     let read = shaped(&request.results, &mut || {
         let start = starts.next();
         quote!(Output::__read(&numbers[#start..]))
     });
+    let applied = applied::functions(&signature);
     let flat = flat_columns(request, &quote!(columns));
     quote! {
         #one_row
         #batches
         #parallel
+        #applied
 
         #[inline]
-        fn results_of(numbers: &[f64; #count]) -> #results {
+        fn results_of<T: Copy>(numbers: &[T; #count]) -> #results {
             #read
         }
 
@@ -61,23 +64,23 @@ pub(super) fn functions(request: &Request) -> TokenStream {
     }
 }
 
-struct Signature<'a> {
-    request: &'a Request,
-    arguments: Vec<Argument<'a>>,
-    generics: TokenStream,
+pub(super) struct Signature<'a> {
+    pub request: &'a Request,
+    pub arguments: Vec<Argument<'a>>,
+    pub generics: TokenStream,
     /// The trait that the host implements.
-    host: TokenStream,
-    bound: Option<TokenStream>,
-    slot_count: TokenStream,
+    pub host: TokenStream,
+    pub bound: Option<TokenStream>,
+    pub slot_count: TokenStream,
     /// The kernel with its sizes, as the arguments of a driver.
-    program: TokenStream,
+    pub program: TokenStream,
 }
 
-struct Argument<'a> {
-    name: &'a Ident,
-    ty: TokenStream,
-    passing: Passing,
-    is_float: bool,
+pub(super) struct Argument<'a> {
+    pub name: &'a Ident,
+    pub ty: TokenStream,
+    pub passing: Passing,
+    pub is_float: bool,
 }
 
 impl<'a> Signature<'a> {
@@ -102,7 +105,7 @@ impl<'a> Signature<'a> {
         Self {
             request,
             arguments,
-            generics: quote!(<#(#lifetimes,)* #(#types,)*>),
+            generics: quote!(#(#lifetimes,)* #(#types,)*),
             host,
             bound,
             slot_count,
@@ -123,7 +126,7 @@ impl<'a> Signature<'a> {
         let (runtime, results) = (runtime(), self.results());
         let [parameters, slots] = ["parameters", "slots"].map(local);
         let declared = self.arguments.iter().map(|Argument { name, ty, .. }| quote!(#name: #ty));
-        let declared = quote!(#generics(#(#declared),*));
+        let declared = quote!(<#generics>(#(#declared),*));
         let floats = self
             .arguments
             .iter()
@@ -212,21 +215,21 @@ impl<'a> Signature<'a> {
         .map(|text| format!("{text}\n\n# Errors\n\nIf two columns differ in length."));
         quote! {
             #[doc = #batch_doc]
-            pub fn #batch #generics(#declared) -> #batch_result #bounds {
+            pub fn #batch <#generics>(#declared) -> #batch_result #bounds {
                 let mut #columns = #empty;
                 self::#batch_into(&mut #columns, #(#names),*)?;
                 Ok(#columns)
             }
 
             #[doc = #batch_into_doc]
-            pub fn #batch_into #generics(#columns: &mut #columns_type, #declared) -> #unit_result #bounds {
+            pub fn #batch_into <#generics>(#columns: &mut #columns_type, #declared) -> #unit_result #bounds {
                 #store_rows
                 #runtime::#store::<#program>(#rows, self::each_column(#columns));
                 Ok(())
             }
 
             #[doc = #sum_doc]
-            pub fn #sum #generics(#weights: impl #runtime::Column<f64>, #declared) -> #sum_result #bounds {
+            pub fn #sum <#generics>(#weights: impl #runtime::Column<f64>, #declared) -> #sum_result #bounds {
                 #sum_rows
                 Ok(self::results_of(&#runtime::#sum::<#program>(#rows, #runtime::Floats::of(&#weights))))
             }
@@ -276,7 +279,7 @@ impl<'a> Signature<'a> {
 }
 
 /// A tuple for the arguments of a row, and one for those that are borrowed mutably.
-fn split(
+pub(super) fn split(
     arguments: &[Argument<'_>],
     each: impl Fn(&Argument<'_>) -> TokenStream,
 ) -> (TokenStream, TokenStream) {
@@ -289,6 +292,6 @@ fn split(
 }
 
 /// A variable that no parameter's name can clash with.
-fn local(name: &str) -> Ident {
+pub(super) fn local(name: &str) -> Ident {
     Ident::new(name, Span::mixed_site())
 }

@@ -149,7 +149,7 @@ fn verdict(callee: &Callee) -> TokenStream {
     let exported = spelling
         .exported
         .then(|| format_ident!("{}", spelling.name))
-        .map(|name| quote!(#runtime::special::#name));
+        .map(|name| quote!(#runtime::functions::#name::<f64>));
     let libm =
         spelling.libm.map(|name| format_ident!("{name}")).map(|name| quote!(#runtime::libm::#name));
     let candidates = exported.into_iter().chain(libm);

@@ -10,7 +10,7 @@ use super::entry::Passing;
 use super::layout::Layout;
 use super::output::{self, numbered, shaped, shaped_type};
 use super::program::{self, Stored};
-use super::{checks, explain, host, literal, node_types, runtime, type_number};
+use super::{applied, checks, explain, host, literal, node_types, runtime, type_number};
 use crate::body::Body;
 use crate::lower::Plan;
 use crate::optimize::Program;
@@ -145,6 +145,15 @@ fn workings(
     let value = shaped(&request.results, &mut || {
         results.next().and_then(|&id| stored.read(program, id)).into_token_stream()
     });
+    let starts = (0_usize..).step_by(request.entries().count()).map(literal);
+    let values =
+        program.results.iter().zip(starts).map(|(&id, start)| match stored.read(program, id) {
+            constant if program.graph.as_constant(id).is_some() => {
+                quote!(__outputs[#start] = __outputs[0].splat(#constant);)
+            }
+            place => quote!(__outputs[#start] = #place;),
+        });
+    let tables = applied::tables(request, layout);
     let flatten = shaped(&request.results, &mut numbered(|k| quote!(__numbers[#k])));
     quote! {
         impl #runtime::Program<#parameters, #slots, #outputs> for #module::Kernel {
@@ -160,11 +169,23 @@ fn workings(
                 __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, &mut __stored);
                 __adhoc_program::derivatives(__outputs[0], &__stored, __outputs);
             }
+
+            #[inline]
+            fn values<__L: #runtime::Number>(
+                __parameters: &[__L; #parameters],
+                __slots: &[__L; #slots],
+                __outputs: &mut [__L; #outputs],
+            ) {
+                let mut __stored = #runtime::blank(__outputs[0]);
+                __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, &mut __stored);
+                #(#values)*
+            }
         }
 
         impl #runtime::Generated for #module::Kernel {
             const SLOTS: usize = #slots;
             const HAS_HOST: bool = #has_host;
+            #tables
             const DERIVATIVES: &'static [&'static [u16]] = &[#(#derivatives),*];
             const FULL_ORDER: usize = #full_order;
             const EXPLANATION: &'static str = #explanation;

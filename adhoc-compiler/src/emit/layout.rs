@@ -24,6 +24,8 @@ pub(super) struct Layout {
     pub tapped: Vec<(FunctionId, Site)>,
     /// Whether a host must run the body.
     pub runs_body: bool,
+    pub host_reads_parts: bool,
+    pub has_rules: bool,
     homes: FxHashMap<Source, Home>,
     /// By site and then by frame.
     slots: BTreeMap<Site, BTreeMap<Frame, usize>>,
@@ -48,6 +50,8 @@ impl Layout {
             constants: Vec::new(),
             tapped: Vec::new(),
             runs_body: plan.has_effects,
+            host_reads_parts: plan.reads_parts,
+            has_rules: plan.has_rules,
             homes: floats
                 .map(|(k, position)| (Source::Parameter(position), Home::Parameter(k)))
                 .chain(parts.map(|(k, input)| (Source::Part(input), Home::Slot(k))))

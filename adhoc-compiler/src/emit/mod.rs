@@ -9,6 +9,8 @@ mod output;
 
 mod entry;
 
+mod applied;
+
 mod mirror;
 
 mod kernel;

@@ -178,10 +178,13 @@ impl Writer<'_> {
             Node::Unary(op, _)
                 if is_decisive && !matches!(op, Unary::Sqrt | Unary::Abs) && !op.is_step() =>
             {
-                let (runtime, name) = (runtime(), format_ident!("{}", op.spelling().name));
-                quote!(#a.map(#runtime::UnaryFunctions::#name))
+                let (runtime, op) = (runtime(), format_ident!("{op:?}"));
+                quote!(#a.as_scalar(#runtime::Unary::#op))
             }
-            Node::Binary(Binary::Powf, ..) if is_decisive => quote!(#a.zip(#b, f64::powf)),
+            Node::Binary(Binary::Powf, ..) if is_decisive => {
+                let runtime = runtime();
+                quote!(#a.as_scalar_pair(#runtime::Binary::Powf, #b))
+            }
             Node::Unary(op, _) => {
                 let name = format_ident!("{}", op.spelling().name);
                 quote!(#a.#name())

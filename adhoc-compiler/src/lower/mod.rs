@@ -42,7 +42,7 @@ use syn::{Error, Expr, Ident, Result};
 pub use plan::{Frame, Plan};
 
 use crate::body::Body;
-use crate::graph::{Graph, NodeId, Source};
+use crate::graph::{Graph, Node, NodeId, Source};
 use crate::request::{Request, Shape};
 use crate::syntax::{member_name, nearest};
 use control::Target;
@@ -85,19 +85,22 @@ pub fn lower(request: &Request, bodies: &[Body]) -> Result<Lowered> {
     let value = lowerer.function_body(arguments)?;
     let mut results = Vec::new();
     lowerer.results(&value, &request.results, &mut results)?;
-    let Lowerer { graph, plan, names, shortfalls, .. } = lowerer;
+    let Lowerer { graph, mut plan, names, shortfalls, .. } = lowerer;
+    // Besides what the host looks at itself, an input reaches passive code only by these.
+    let is_discrete =
+        |&id: &NodeId| !graph[id].carries_derivatives() && !matches!(graph[id], Node::Source(_));
+    let seen: Vec<NodeId> =
+        graph.ids().filter(is_discrete).chain(plan.decisive.iter().copied()).collect();
+    let is_seen = graph.reachable(&seen);
+    plan.has_rules = !graph.supplied.is_empty();
+    plan.reads_parts |=
+        plan.has_rules || request.parts().iter().any(|&input| is_seen[inputs[input].index()]);
     Ok(Lowered { graph, inputs, results, names, shortfalls, plan })
 }
 
 fn graph_of_inputs(request: &Request) -> (Graph, Vec<NodeId>) {
     let mut graph = Graph::default();
-    let sources = request.inputs.iter().enumerate().map(|(number, input)| {
-        if input.is_whole_parameter() {
-            Source::Parameter(input.parameter)
-        } else {
-            Source::Part(number)
-        }
-    });
+    let sources = request.inputs.iter().enumerate().map(|(number, input)| input.source(number));
     let inputs = sources.map(|source| graph.input(source)).collect();
     (graph, inputs)
 }

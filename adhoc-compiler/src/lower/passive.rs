@@ -63,6 +63,7 @@ impl<'a> Lowerer<'a> {
 
     /// Leaves to the host an operation whose result has no derivative, whatever its operands.
     pub(super) fn observe(&mut self, operands: &[Value<'a>]) -> Value<'a> {
+        self.plan.reads_parts |= operands.iter().any(|operand| self.is_active(operand));
         operands.iter().for_each(|operand| self.release(operand));
         self.plan.has_effects = true;
         Value::Hosted
@@ -96,6 +97,7 @@ impl<'a> Lowerer<'a> {
                            set a variable here, and test it afterwards";
             return Err(Error::new_spanned(exit, message));
         }
+        self.plan.reads_parts |= self.first_active(&mentions.free).is_some();
         mentions.free.iter().for_each(|used| self.lend_mention(used));
         Ok(self.observe(&[]))
     }

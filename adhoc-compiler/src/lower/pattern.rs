@@ -44,6 +44,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn bind(&mut self, pattern: &Pat, value: Value<'a>, can_fail: bool) -> Result<()> {
+        self.plan.reads_parts |= can_fail && self.is_active(&value);
         let bindings = self.here.body.sites.bindings(pattern);
         self.bind_part(pattern, value, None, Whole { bindings, can_fail })
     }

@@ -21,6 +21,10 @@ pub struct Plan {
     pub decisive: Vec<NodeId>,
     /// Whether the host has passive code to run, tapped or not.
     pub has_effects: bool,
+    /// Whether what it does may depend on the value of an input that is part of a parameter.
+    pub reads_parts: bool,
+    /// Whether it supplies the derivatives of some function.
+    pub has_rules: bool,
     pub(super) constant_numbers: FxHashMap<(FunctionId, String), usize>,
 }
 

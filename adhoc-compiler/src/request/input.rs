@@ -5,6 +5,7 @@ use syn::{Error, Expr, Ident, Member, Result, Type};
 
 use super::Parameter;
 use super::signature::ARRAY_LENGTH;
+use crate::graph::Source;
 use crate::syntax::{
     as_name, is_f64, literal_length, member_name, nearest, primitive_name, text, unwrapped,
     unwrapped_type,
@@ -39,6 +40,15 @@ impl Input {
     /// As part of an identifier: `market_spot`, `vols_2`.
     pub fn name(&self, parameters: &[Parameter]) -> String {
         self.text(parameters).replace(['.', '['], "_").replace(']', "")
+    }
+
+    /// Where a kernel reads it, given its number.
+    pub fn source(&self, number: usize) -> Source {
+        if self.is_whole_parameter() {
+            Source::Parameter(self.parameter)
+        } else {
+            Source::Part(number)
+        }
     }
 
     pub fn is_whole_parameter(&self) -> bool {

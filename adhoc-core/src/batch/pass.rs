@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Floats;
 use crate::host::UNFILLED;
 use crate::kernel::{self, Program};
-use crate::lanes::Number;
+use crate::lanes::Packed;
 use crate::simd::Job;
 
 /// Rows whose slots are filled together. Loading a vector straight after storing its lanes one by
@@ -53,7 +53,7 @@ where
 
     /// Computes the vector that starts at `row`, and returns how many of its lanes are rows.
     #[inline(always)]
-    fn step<L: Number>(
+    fn step<L: Packed>(
         &mut self,
         lanes: L,
         row: usize,
@@ -83,7 +83,7 @@ where
     K: Program<P, S, O>,
 {
     #[inline(always)]
-    fn run<L: Number>(mut self, lanes: L) {
+    fn run<L: Packed>(mut self, lanes: L) {
         let mut block = [[UNFILLED; BLOCK]; S];
         let mut outputs = [lanes; O];
         for row in self.rows.clone().step_by(L::WIDTH) {
@@ -108,7 +108,7 @@ where
     K: Program<P, S, O>,
 {
     #[inline(always)]
-    fn run<L: Number>(mut self, lanes: L) {
+    fn run<L: Packed>(mut self, lanes: L) {
         let mut block = [[UNFILLED; BLOCK]; S];
         let mut outputs = [lanes; O];
         let mut sums = [lanes.splat(0.0); O];
@@ -134,7 +134,7 @@ where
 
 /// `count` rows from `row` on. Spare lanes repeat the first, so that they hold nothing unusual.
 #[inline(always)]
-fn load<L: Number>(lanes: L, column: Floats<'_>, row: usize, count: usize) -> L {
+fn load<L: Packed>(lanes: L, column: Floats<'_>, row: usize, count: usize) -> L {
     match column {
         Floats::One(value) => lanes.splat(value),
         Floats::Many(values) if count == L::WIDTH => lanes.load(&values[row..row + L::WIDTH]),
@@ -148,7 +148,7 @@ fn load<L: Number>(lanes: L, column: Floats<'_>, row: usize, count: usize) -> L 
 
 /// Never inlined, so that a kernel is compiled once for each level however it is used.
 #[inline(never)]
-fn call<K: Program<P, S, O>, L: Number, const P: usize, const S: usize, const O: usize>(
+fn call<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O: usize>(
     parameters: &[L; P],
     slots: &[L; S],
     outputs: &mut [L; O],

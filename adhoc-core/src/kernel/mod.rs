@@ -12,8 +12,11 @@ mod back_propagator;
 
 mod composition;
 
+mod applied;
+
 use generic_array::{ArrayLength, GenericArray};
 
+pub use applied::Call;
 pub use back_propagator::{BackPropagator, Join};
 pub(crate) use program::run;
 pub use program::{Program, Values, blank, eval};
@@ -59,6 +62,18 @@ pub trait Generated {
     const SLOTS: usize;
     /// Whether the host has anything to do.
     const HAS_HOST: bool;
+    /// Whether it runs the body, rather than only picking inputs out of parameters.
+    const RUNS_BODY: bool;
+    /// Whether what the body does may depend on the values of those inputs.
+    const HOST_READS_PARTS: bool;
+    /// Whether a function with a user's rule is called.
+    const HAS_RULES: bool;
+    /// The position of each input among the leaves.
+    const INPUT_LEAVES: &'static [usize];
+    /// The position among the outputs of each first derivative. Empty if any is missing.
+    const GRADIENT: &'static [usize];
+    /// The same for each second derivative, row by row.
+    const HESSIAN: &'static [usize];
     /// For each output, the numbers of the inputs that it is a derivative in.
     const DERIVATIVES: &'static [&'static [u16]];
     /// The order up to which it has every derivative in every input.

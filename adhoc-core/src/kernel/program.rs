@@ -12,6 +12,8 @@ pub trait Program<const P: usize, const S: usize, const O: usize> {
 
     /// Runs on one row for each lane.
     fn run<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]);
+    /// [`Self::run`] for the values alone.
+    fn values<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]);
 }
 
 /// `N` numbers and `M` masks, which one part of a program leaves for another.

@@ -27,6 +27,7 @@ macro_rules! table {
             }
 
             /// Its value.
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn value(self, x: f64, y: f64) -> f64 {
                 match self {
                     $(Self::$variant => BinaryFunctions::$name(x, y),)*
@@ -35,6 +36,7 @@ macro_rules! table {
 
             /// Given `z = f(x, y)`, the derivative `i` times in `x` and `j` times in `y`, for
             /// `i + j > 0`.
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn partial<A: Arithmetic>(self, $x: A, $y: A, $z: A, $i: i32, $j: i32) -> A {
                 match self {
                     $(Self::$variant => $rule,)*
@@ -58,7 +60,7 @@ macro_rules! table {
                 #[doc = concat!("`", stringify!($name), "` of each pair of lanes.")]
                 #[inline]
                 fn $name(self, other: Self) -> Self {
-                    self.zip(other, $value)
+                    self.zip(other, Binary::$variant, $value)
                 }
             )*
         }

@@ -10,16 +10,19 @@ pub fn binomial(n: usize, k: usize) -> f64 {
 }
 
 /// `p (p - 1) ... (p - count + 1)`.
+#[inline]
 pub(super) fn falling(p: f64, count: i32) -> f64 {
     (0..count).map(|i| p - f64::from(i)).product()
 }
 
 /// The slope of `if x >= 0 { x } else { -x }`.
+#[inline]
 pub(super) fn sign<A: Arithmetic>(x: A) -> A {
     x.constant(1.0).where_else(x.at_least(x.constant(0.0)), x.constant(-1.0))
 }
 
 /// `y = x^(1/degree)`, in powers of `y` alone.
+#[inline]
 pub(super) fn root<A: Arithmetic>(degree: i32, y: A, out: &mut [A]) {
     for (k, slot) in (1..).zip(out) {
         *slot = y.power(1 - degree * k) * falling(1.0 / f64::from(degree), k);
@@ -27,6 +30,7 @@ pub(super) fn root<A: Arithmetic>(degree: i32, y: A, out: &mut [A]) {
 }
 
 /// `scale * ln x`.
+#[inline]
 pub(super) fn logarithm<A: Arithmetic>(scale: f64, x: A, out: &mut [A]) {
     for (k, slot) in (1..).zip(out) {
         *slot = x.power(-k) * (scale * falling(-1.0, k - 1));
@@ -34,6 +38,7 @@ pub(super) fn logarithm<A: Arithmetic>(scale: f64, x: A, out: &mut [A]) {
 }
 
 /// `y'' = sign * y`.
+#[inline]
 pub(super) fn cycle<A: Arithmetic>(sign: f64, y: A, slope: A, out: &mut [A]) {
     let (mut previous, mut current) = (y, slope);
     for slot in out {
@@ -78,6 +83,7 @@ pub(super) fn quadratic_power<A: Arithmetic>(
 
 /// The derivatives from order `first` of `bell = c exp(-rate x^2 / 2)`, by Hermite's recurrence.
 /// All are flat zeros at an infinite `x`.
+#[inline]
 pub(super) fn bell_curve<A: Arithmetic>(rate: f64, x: A, bell: A, first: usize, out: &mut [A]) {
     let finite = !x.unary(Unary::Abs).equals(x.constant(f64::INFINITY));
     let (mut previous, mut current) = (x.constant(0.0), bell);
@@ -133,13 +139,10 @@ pub(super) fn power<A: Arithmetic>(op: Binary, x: A, y: A, z: A, i: i32, j: i32)
     let factor = q[q.len() - 1];
     let exponent = y + -f64::from(i);
     let lowered = if i == 0 { z } else { x.binary(op, exponent) };
-    let vanishes = if j == 0 {
-        // A whole power has no derivatives beyond its degree, even at zero.
-        factor.equals(zero)
-    } else {
-        // A positive power of x outruns any power of ln x.
-        x.equals(zero) & !zero.at_least(exponent)
-    };
+    // At zero, a whole power has no derivatives beyond its degree, and a positive one outruns any
+    // power of ln x. Elsewhere the product is right, and can itself be differentiated.
+    let vanishes =
+        x.equals(zero) & if j == 0 { factor.equals(zero) } else { !zero.at_least(exponent) };
     zero.where_else(vanishes, lowered * factor)
 }
 

@@ -31,13 +31,21 @@ macro_rules! table {
             }
 
             /// Its value.
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn value(self, x: f64) -> f64 {
+                self.on_lanes(x)
+            }
+
+            /// Its value in each lane.
+            #[inline(always)]
+            pub fn on_lanes<L: UnaryFunctions>(self, x: L) -> L {
                 match self {
                     $(Self::$variant => UnaryFunctions::$name(x),)*
                 }
             }
 
             /// Given `y = f(x)`, sets `out[k]` to the derivative of order `k + 1` at `x`.
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn derivatives<A: Arithmetic>(self, $x: A, $y: A, $out: &mut [A]) {
                 match self {
                     $(Self::$variant => $rule,)*
@@ -61,7 +69,7 @@ macro_rules! table {
                 #[doc = concat!("`", stringify!($name), "` of each lane.")]
                 #[inline]
                 fn $name(self) -> Self {
-                    self.map($value)
+                    self.map(Unary::$variant, $value)
                 }
             )*
         }

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 
 use fearless_simd::Level;
 
-use crate::lanes::Number;
+use crate::lanes::Packed;
 
 /// An instruction set that this processor can run batches on.
 ///
@@ -30,10 +30,12 @@ thread_local! {
 /// Work that is generic over its lanes.
 pub(crate) trait Job {
     /// Must be `#[inline(always)]`, to be compiled for the instruction set of `lanes`.
-    fn run<L: Number>(self, lanes: L);
+    fn run<L: Packed>(self, lanes: L);
 }
 
 impl SimdLevel {
+    pub(crate) const PORTABLE: Self = Self(Isa::Portable);
+
     /// The levels of this processor, best first. The last is the portable one.
     pub fn available() -> impl Iterator<Item = Self> {
         [Isa::Avx512, Isa::Avx2, Isa::Neon, Isa::Portable]
@@ -44,7 +46,7 @@ impl SimdLevel {
 
     /// The level that a batch started on this thread would use.
     pub fn current() -> Self {
-        CHOSEN.get().or_else(|| Self::available().next()).unwrap_or(Self(Isa::Portable))
+        CHOSEN.get().or_else(|| Self::available().next()).unwrap_or(Self::PORTABLE)
     }
 
     /// Runs `f`, with the batches that it starts on this thread, parallel ones too, at this level.

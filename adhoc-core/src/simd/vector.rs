@@ -5,8 +5,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use fearless_simd::prelude::*;
 
 use super::{Job, maths};
-use crate::lanes::{Lanes, inlined};
-use crate::rules::{BinaryFunctions, UnaryFunctions};
+use crate::lanes::{Lanes, Packed, inlined};
+use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
 
 #[derive(Clone, Copy)]
 struct Vector<S: Simd>(S::f64s);
@@ -40,13 +40,24 @@ impl<S: Simd> Neg for Vector<S> {
 impl<S: Simd> Lanes for Vector<S> {
     type Mask = S::mask64s;
 
-    const WIDTH: usize = S::f64s::LEN;
+    #[inline]
+    fn map(mut self, _: Unary, f: impl Fn(f64) -> f64) -> Self {
+        for lane in self.as_mut_slice() {
+            *lane = f(*lane);
+        }
+        self
+    }
+
+    #[inline]
+    fn zip(mut self, other: Self, _: Binary, f: impl Fn(f64, f64) -> f64) -> Self {
+        for (lane, &other) in self.as_mut_slice().iter_mut().zip(other.as_slice()) {
+            *lane = f(*lane, other);
+        }
+        self
+    }
 
     inlined! {
         fn splat(self, value: f64) -> Self { Self(S::f64s::splat(self.0.token(), value)) }
-        fn load(self, values: &[f64]) -> Self { Self(S::f64s::from_slice(self.0.token(), values)) }
-        fn as_slice(&self) -> &[f64] { self.0.as_slice() }
-        fn as_mut_slice(&mut self) -> &mut [f64] { self.0.as_mut_slice() }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { self.0.token().vectorize(f) }
         fn below(self, other: Self) -> Self::Mask { self.0.simd_lt(other.0) }
         fn at_most(self, other: Self) -> Self::Mask { self.0.simd_le(other.0) }
@@ -55,6 +66,16 @@ impl<S: Simd> Lanes for Vector<S> {
         fn any(mask: Self::Mask) -> bool { mask.any_true() }
         fn mul_add(self, a: Self, b: Self) -> Self { Self(self.0.mul_add(a.0, b.0)) }
         fn fused(self, a: Self, b: Self) -> Self { self.mul_add(a, b) }
+    }
+}
+
+impl<S: Simd> Packed for Vector<S> {
+    const WIDTH: usize = S::f64s::LEN;
+
+    inlined! {
+        fn load(self, values: &[f64]) -> Self { Self(S::f64s::from_slice(self.0.token(), values)) }
+        fn as_slice(&self) -> &[f64] { self.0.as_slice() }
+        fn as_mut_slice(&mut self) -> &mut [f64] { self.0.as_mut_slice() }
     }
 }
 

@@ -1,0 +1,33 @@
+//! `f64`, at the bottom of every nesting.
+
+use super::{Real, Scalar, sealed::Sealed};
+use crate::rules::{Binary, Unary};
+
+impl Sealed for f64 {}
+
+impl Real for f64 {
+    type Mask = bool;
+
+    const LANES: usize = 1;
+
+    crate::lanes::inlined! {
+        fn is_below(self, other: Self) -> bool { self < other }
+        fn is_equal_to(self, other: Self) -> bool { self == other }
+        fn select(mask: bool, a: Self, b: Self) -> Self { if mask { a } else { b } }
+        fn mul_add(self, a: Self, b: Self) -> Self { f64::mul_add(self, a, b) }
+        fn unary(op: Unary, x: Self) -> Self { op.value(x) }
+        fn binary(op: Binary, x: Self, y: Self) -> Self { op.value(x, y) }
+        fn lane(x: Self, _: usize) -> f64 { x }
+        fn set_lane(x: &mut Self, _: usize, value: f64) { *x = value }
+        fn all(mask: bool) -> bool { mask }
+        fn is_constant(_: Self) -> bool { true }
+        fn is_absent(x: Self) -> bool { x.to_bits() == (-0.0_f64).to_bits() }
+    }
+}
+
+impl Scalar for f64 {
+    #[inline]
+    fn to_f64(self) -> f64 {
+        self
+    }
+}

@@ -1,0 +1,236 @@
+//! Numbers that carry derivatives at run time, for code that is generic over [`Real`].
+
+mod float;
+
+mod packed;
+
+mod tangent;
+
+mod taylor;
+
+pub mod functions;
+
+pub(crate) mod operators;
+
+pub(crate) mod slopes;
+
+use std::fmt::Debug;
+use std::iter::{Product, Sum};
+use std::ops::{
+    Add, AddAssign, BitAnd, BitOr, Div, DivAssign, Mul, MulAssign, Neg, Not, Rem, RemAssign, Sub,
+    SubAssign,
+};
+
+pub use packed::{LaneMask, Lanes};
+pub use tangent::Tangent;
+pub use taylor::{Derivatives, Taylor, derivatives};
+
+use crate::kernel::{Call, Kernel, Program};
+use crate::rules::{Binary, Unary};
+
+pub(crate) mod sealed {
+    pub trait Sealed {}
+}
+
+macro_rules! methods {
+    ($($variant:ident $name:ident),*; $($binary:ident $binary_name:ident),*) => {
+        $(
+            #[doc = concat!("As [`f64::", stringify!($name), "`].")]
+            #[inline]
+            #[must_use]
+            fn $name(self) -> Self {
+                Self::unary(Unary::$variant, self)
+            }
+        )*
+        $(
+            #[doc = concat!("As [`f64::", stringify!($binary_name), "`].")]
+            #[inline]
+            #[must_use]
+            fn $binary_name(self, other: Self) -> Self {
+                Self::binary(Binary::$binary, self, other)
+            }
+        )*
+    };
+}
+
+/// A number that a pricing function can be generic over: `f64`, [`Lanes`], [`Tangent`], [`Taylor`]
+/// or [`Var`](crate::tape::Var). The last three hold another, so they nest.
+///
+/// Comparisons give masks, for [`Real::select`]. Code that needs `if` asks for [`Scalar`].
+///
+/// This trait is sealed.
+pub trait Real:
+    sealed::Sealed
+    + Copy
+    + Debug
+    + From<f64>
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Rem<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+    + Rem<f64, Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+    + RemAssign
+    + AddAssign<f64>
+    + SubAssign<f64>
+    + MulAssign<f64>
+    + DivAssign<f64>
+    + RemAssign<f64>
+    + Sum
+    + Product
+    + for<'a> Sum<&'a Self>
+    + for<'a> Product<&'a Self>
+{
+    /// The result of a comparison: a `bool`, or one for each lane.
+    type Mask: Copy
+        + Debug
+        + From<bool>
+        + Not<Output = Self::Mask>
+        + BitAnd<Output = Self::Mask>
+        + BitOr<Output = Self::Mask>;
+
+    /// `self < other`.
+    fn is_below(self, other: Self) -> Self::Mask;
+    /// `self == other`.
+    fn is_equal_to(self, other: Self) -> Self::Mask;
+    /// `if mask { a } else { b }`. Nothing of the side not taken reaches a derivative.
+    fn select(mask: Self::Mask, a: Self, b: Self) -> Self;
+
+    /// `self > other`.
+    #[inline]
+    fn is_above(self, other: Self) -> Self::Mask {
+        other.is_below(self)
+    }
+
+    /// `self <= other`.
+    #[inline]
+    fn is_at_most(self, other: Self) -> Self::Mask {
+        self.is_below(other) | self.is_equal_to(other)
+    }
+
+    /// `self >= other`.
+    #[inline]
+    fn is_at_least(self, other: Self) -> Self::Mask {
+        other.is_at_most(self)
+    }
+
+    /// As [`f64::is_nan`].
+    #[inline]
+    fn is_nan(self) -> Self::Mask {
+        !self.is_equal_to(self)
+    }
+
+    /// As [`f64::is_finite`].
+    #[inline]
+    fn is_finite(self) -> Self::Mask {
+        self.is_above(f64::NEG_INFINITY.into()) & self.is_below(f64::INFINITY.into())
+    }
+
+    methods! {
+        Sqrt sqrt, Cbrt cbrt, Exp exp, Exp2 exp2, ExpM1 exp_m1, Ln ln, Ln1p ln_1p, Log2 log2,
+        Log10 log10, Sin sin, Cos cos, Tan tan, Sinh sinh, Cosh cosh, Tanh tanh, Asin asin,
+        Acos acos, Atan atan, Asinh asinh, Acosh acosh, Atanh atanh, Abs abs, Signum signum,
+        Floor floor, Ceil ceil, Round round, Trunc trunc;
+        Powf powf, Hypot hypot, Atan2 atan2, Max max, Min min, Copysign copysign
+    }
+
+    /// As [`f64::recip`].
+    #[inline]
+    #[must_use]
+    fn recip(self) -> Self {
+        Self::from(1.0) / self
+    }
+
+    /// As [`f64::powi`].
+    #[inline]
+    #[must_use]
+    fn powi(self, exponent: i32) -> Self {
+        Self::binary(Binary::Powi, self, f64::from(exponent).into())
+    }
+
+    /// As [`f64::log`].
+    #[inline]
+    #[must_use]
+    fn log(self, base: Self) -> Self {
+        self.ln() / base.ln()
+    }
+
+    /// `self * a + b`, which may be rounded twice.
+    #[inline]
+    #[must_use]
+    fn mul_add(self, a: Self, b: Self) -> Self {
+        self * a + b
+    }
+
+    /// As [`f64::fract`].
+    #[inline]
+    #[must_use]
+    fn fract(self) -> Self {
+        self - self.trunc()
+    }
+
+    /// `self.max(low).min(high)`, but keeping a NaN.
+    #[inline]
+    #[must_use]
+    fn clamp(self, low: Self, high: Self) -> Self {
+        let raised = Self::select(self.is_below(low), low, self);
+        Self::select(raised.is_at_least(high), high, raised)
+    }
+
+    #[doc(hidden)]
+    fn unary(op: Unary, x: Self) -> Self;
+    #[doc(hidden)]
+    fn binary(op: Binary, x: Self, y: Self) -> Self;
+    /// Whether `mask` holds in every lane.
+    #[doc(hidden)]
+    fn all(mask: Self::Mask) -> bool;
+    /// Where `x` has no derivative, at any level of nesting.
+    #[doc(hidden)]
+    fn is_constant(x: Self) -> Self::Mask;
+    /// Where the innermost value is `-0.0`: see [`slopes`].
+    #[doc(hidden)]
+    fn is_absent(x: Self) -> Self::Mask;
+
+    #[doc(hidden)]
+    const LANES: usize;
+    /// The innermost value in one lane.
+    #[doc(hidden)]
+    fn lane(x: Self, lane: usize) -> f64;
+    #[doc(hidden)]
+    fn set_lane(x: &mut Self, lane: usize, value: f64);
+
+    /// A kernel's outputs, of which only the values need be set.
+    #[doc(hidden)]
+    #[inline]
+    fn apply<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
+        call: &Call<K, Self, P, S, O>,
+    ) -> [Self; O] {
+        call.values()
+    }
+
+    /// The same with the first derivatives, which the kernel must have.
+    #[doc(hidden)]
+    #[inline]
+    fn first_order<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
+        call: &Call<K, Self, P, S, O>,
+    ) -> [Self; O] {
+        call.outputs()
+    }
+}
+
+/// A [`Real`] that holds one row, and so can be compared with `<` in an `if`.
+///
+/// [`Lanes`] is never one: a single `bool` for several rows would be a wrong answer.
+pub trait Scalar: Real<Mask = bool> + PartialOrd + PartialOrd<f64> {
+    /// The value alone, without its derivatives.
+    fn to_f64(self) -> f64;
+}

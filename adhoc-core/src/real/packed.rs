@@ -1,0 +1,130 @@
+//! Several rows as one number.
+
+use std::array::from_fn;
+use std::ops::{BitAnd, BitOr, Not};
+
+use super::Real;
+use super::operators::operators;
+use crate::lanes::Packed;
+use crate::rules::{Binary, Unary};
+use crate::simd::{Job, SimdLevel};
+
+/// `N` independent `f64`s. Its functions use the vector forms of the current [`SimdLevel`].
+#[derive(Clone, Copy, Debug)]
+pub struct Lanes<const N: usize>(pub [f64; N]);
+
+/// A truth value for each of [`Lanes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LaneMask<const N: usize>(pub [bool; N]);
+
+impl<const N: usize> From<f64> for Lanes<N> {
+    #[inline]
+    fn from(value: f64) -> Self {
+        Self([value; N])
+    }
+}
+
+operators!([const N: usize] Lanes<N>);
+
+impl<const N: usize> Real for Lanes<N> {
+    type Mask = LaneMask<N>;
+
+    const LANES: usize = N;
+
+    #[inline]
+    fn lane(x: Self, lane: usize) -> f64 {
+        x.0[lane]
+    }
+
+    #[inline]
+    fn set_lane(x: &mut Self, lane: usize, value: f64) {
+        x.0[lane] = value;
+    }
+
+    #[inline]
+    fn is_below(self, other: Self) -> LaneMask<N> {
+        LaneMask(from_fn(|k| self.0[k] < other.0[k]))
+    }
+
+    #[inline]
+    fn is_equal_to(self, other: Self) -> LaneMask<N> {
+        LaneMask(from_fn(|k| self.0[k] == other.0[k]))
+    }
+
+    #[inline]
+    fn select(mask: LaneMask<N>, a: Self, b: Self) -> Self {
+        Self(from_fn(|k| if mask.0[k] { a.0[k] } else { b.0[k] }))
+    }
+
+    #[inline]
+    fn unary(op: Unary, mut x: Self) -> Self {
+        SimdLevel::current().dispatch(InPlace(op, &mut x.0));
+        x
+    }
+
+    #[inline]
+    fn binary(op: Binary, x: Self, y: Self) -> Self {
+        Self(from_fn(|k| op.value(x.0[k], y.0[k])))
+    }
+
+    #[inline]
+    fn all(mask: LaneMask<N>) -> bool {
+        mask.0 == [true; N]
+    }
+
+    #[inline]
+    fn is_constant(_: Self) -> LaneMask<N> {
+        true.into()
+    }
+
+    #[inline]
+    fn is_absent(x: Self) -> LaneMask<N> {
+        LaneMask(x.0.map(f64::is_absent))
+    }
+}
+
+struct InPlace<'a>(Unary, &'a mut [f64]);
+
+impl Job for InPlace<'_> {
+    #[inline(always)]
+    fn run<L: Packed>(self, mut lanes: L) {
+        for numbers in self.1.chunks_mut(L::WIDTH) {
+            lanes.as_mut_slice()[..numbers.len()].copy_from_slice(numbers);
+            numbers.copy_from_slice(&self.0.on_lanes(lanes).as_slice()[..numbers.len()]);
+        }
+    }
+}
+
+impl<const N: usize> From<bool> for LaneMask<N> {
+    #[inline]
+    fn from(truth: bool) -> Self {
+        Self([truth; N])
+    }
+}
+
+impl<const N: usize> Not for LaneMask<N> {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        Self(self.0.map(Not::not))
+    }
+}
+
+impl<const N: usize> BitAnd for LaneMask<N> {
+    type Output = Self;
+
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(from_fn(|k| self.0[k] & other.0[k]))
+    }
+}
+
+impl<const N: usize> BitOr for LaneMask<N> {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(from_fn(|k| self.0[k] | other.0[k]))
+    }
+}

@@ -1,0 +1,145 @@
+//! Forward differentiation at order 1.
+
+use std::array::from_fn;
+use std::marker::PhantomData;
+
+use super::Real;
+use super::operators::{as_value, operators, scalar};
+use super::slopes::{self, Partials, absent, product, reported};
+use crate::kernel::{Call, Kernel, Program};
+use crate::rules::{Binary, Unary};
+
+/// Makes a lifetime a name: two that differ cannot be made to agree.
+pub(super) type Brand<'a> = PhantomData<fn(&'a ()) -> &'a ()>;
+
+/// A value with its derivatives in `N` directions.
+///
+/// The lifetime names the call of [`Tangent::scope`] that made it. Numbers from two calls do not
+/// mix, so nested differentiation cannot confuse their perturbations.
+#[derive(Clone, Copy, Debug)]
+pub struct Tangent<'a, T: Real = f64, const N: usize = 1> {
+    value: T,
+    derivatives: [T; N],
+    brand: Brand<'a>,
+}
+
+impl<T: Real, const N: usize> Tangent<'_, T, N> {
+    /// Calls `f` on a number for each value, with its rates of change in the `N` directions.
+    pub fn scope<R>(
+        inputs: impl IntoIterator<Item = (T, [T; N])>,
+        f: impl for<'a> FnOnce(&[Tangent<'a, T, N>]) -> R,
+    ) -> R {
+        let inputs = inputs.into_iter().map(|(value, rates)| Tangent::seeded(value, rates));
+        f(&inputs.collect::<Vec<Tangent<'_, T, N>>>())
+    }
+
+    pub(crate) fn seeded(value: T, rates: [T; N]) -> Self {
+        Self { value, derivatives: rates.map(slopes::seed), brand: PhantomData }
+    }
+
+    /// A number that does not change in any direction.
+    #[inline]
+    pub fn constant(value: T) -> Self {
+        Self::new(value, |_| absent())
+    }
+
+    /// The value.
+    #[inline]
+    pub fn value(self) -> T {
+        self.value
+    }
+
+    /// The derivative in each direction.
+    #[inline]
+    pub fn derivatives(self) -> [T; N] {
+        self.derivatives.map(|derivative| reported(self.value, derivative))
+    }
+
+    #[inline]
+    fn new(value: T, derivative: impl FnMut(usize) -> T) -> Self {
+        Self { value, derivatives: from_fn(derivative), brand: PhantomData }
+    }
+
+    /// A result with this slope in each of `inputs`, by position.
+    #[inline]
+    fn chained(value: T, inputs: impl Iterator<Item = Self>, slope: impl Fn(usize) -> T) -> Self {
+        inputs.enumerate().fold(Self::constant(value), |sum, (position, input)| {
+            let term = input.scaled(|| slope(position) + 0.0);
+            Self::new(value, |k| sum.derivatives[k] + term[k])
+        })
+    }
+
+    /// Its derivatives times a slope, which is not computed if they are all absent.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn scaled(self, slope: impl FnOnce() -> T) -> [T; N] {
+        if self.derivatives.into_iter().all(slopes::is_absent) {
+            return self.derivatives;
+        }
+        let slope = slope();
+        self.derivatives.map(|derivative| product(slope, derivative))
+    }
+}
+
+operators!(['a, T: Real, const N: usize] Tangent<'a, T, N>);
+scalar!(['a, T: Real, const N: usize] Tangent<'a, T, N>);
+
+impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
+    as_value!();
+
+    #[inline]
+    fn select(mask: T::Mask, a: Self, b: Self) -> Self {
+        let value = T::select(mask, a.value, b.value);
+        Self::new(value, |k| T::select(mask, a.derivatives[k], b.derivatives[k]))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn unary(op: Unary, x: Self) -> Self {
+        let value = T::unary(op, x.value);
+        let derivatives = x.scaled(|| slopes::unary(op, x.value, value));
+        Self::new(value, |k| derivatives[k])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn binary(op: Binary, x: Self, y: Self) -> Self {
+        let value = T::binary(op, x.value, y.value);
+        let partials = Partials::new(op, [(x, x.value), (y, y.value)], value);
+        let (by_x, by_y) = (x.scaled(|| partials.get(1, 0)), y.scaled(|| partials.get(0, 1)));
+        Self::new(value, |k| by_x[k] + by_y[k])
+    }
+
+    #[inline]
+    fn apply<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
+        call: &Call<K, Self, P, S, O>,
+    ) -> [Self; O] {
+        let inputs = || (0..K::INPUTS.len()).map(|input| call.input(input));
+        call.map(Self::value)
+            .linearize(|value, slopes| Self::chained(value, inputs(), |k| slopes[k]))
+    }
+
+    #[inline]
+    fn first_order<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
+        call: &Call<K, Self, P, S, O>,
+    ) -> [Self; O] {
+        if K::HESSIAN.is_empty() {
+            return call.outputs();
+        }
+        let (outputs, count) = (call.map(Self::value).outputs(), K::INPUTS.len());
+        let rows = K::GRADIENT.iter().copied().zip(K::HESSIAN.chunks_exact(count));
+        let mut moving = outputs.map(Self::constant);
+        for start in (0..O).step_by(K::ENTRIES) {
+            for (position, slopes) in [(0, K::GRADIENT)].into_iter().chain(rows.clone()) {
+                let inputs = (0..count).map(|input| call.input(input));
+                moving[start + position] =
+                    Self::chained(outputs[start + position], inputs, |input| {
+                        outputs[start + slopes[input]]
+                    });
+            }
+        }
+        moving
+    }
+
+    #[inline]
+    fn is_constant(x: Self) -> T::Mask {
+        x.derivatives.into_iter().fold(T::is_constant(x.value), |all, d| all & T::is_absent(d))
+    }
+}

@@ -1,0 +1,85 @@
+//! The reverse sweep.
+
+use std::collections::BTreeMap;
+
+use super::recording;
+use super::statements::{Id, Label};
+use crate::real::Real;
+use crate::real::slopes::{absent, is_absent, product, seed};
+
+/// Where a sweep keeps its adjoints.
+pub(super) trait Adjoints<T> {
+    fn at(&mut self, id: Id) -> &mut T;
+}
+
+impl<T> Adjoints<T> for Vec<T> {
+    #[inline]
+    fn at(&mut self, id: Id) -> &mut T {
+        &mut self[id as usize]
+    }
+}
+
+/// Adjoints for a stretch at the end of the tape, and for the few earlier results that it uses.
+pub(super) struct Stretch<T> {
+    pub start: Id,
+    pub inside: Vec<T>,
+    pub earlier: BTreeMap<Id, T>,
+}
+
+impl<T: Real> Adjoints<T> for Stretch<T> {
+    fn at(&mut self, id: Id) -> &mut T {
+        match id.checked_sub(self.start) {
+            Some(offset) => &mut self.inside[offset as usize],
+            None => self.earlier.entry(id).or_insert_with(absent),
+        }
+    }
+}
+
+/// Passes the adjoint of each result from `start` on to its operands, and clears it. Inputs keep theirs.
+pub(super) fn sweep<T: Real + 'static>(start: Id, adjoints: &mut impl Adjoints<T>) {
+    let (mut end, mut externals) =
+        recording::with::<T, _>(|all| (all.current.statements.len(), all.current.externals.len()));
+    loop {
+        let external = recording::with::<T, _>(|all| {
+            let next =
+                all.current.externals[..externals].last().filter(|e| e.results.start >= start);
+            for id in (next.map_or(start, |external| external.results.end)..end).rev() {
+                let adjoint = *adjoints.at(id);
+                if is_absent(adjoint) {
+                    continue;
+                }
+                let (label, operands) = all.current.statements.get(id);
+                if !matches!(label, Label::Input) {
+                    *adjoints.at(id) = absent();
+                }
+                for &(operand, slope) in operands {
+                    *adjoints.at(operand) += product(slope, adjoint);
+                }
+            }
+            next.cloned()
+        });
+        let Some(external) = external else { return };
+        (end, externals) = (external.results.start, externals - 1);
+
+        let taken: Vec<T> = external
+            .results
+            .clone()
+            .map(|id| std::mem::replace(adjoints.at(id), absent()))
+            .collect();
+        if !taken.iter().all(|&adjoint| is_absent(adjoint)) {
+            let mut gained = vec![T::from(0.0); external.inputs.len()];
+            (external.reverse)(
+                &taken.into_iter().map(|adjoint| adjoint + 0.0).collect::<Vec<T>>(),
+                &mut gained,
+            );
+            for (input, adjoint) in external.inputs.iter().zip(gained) {
+                input.iter().for_each(|&id| *adjoints.at(id) += adjoint + 0.0);
+            }
+        }
+    }
+}
+
+/// Adds a user's `weight` to an adjoint. That of an undefined result is undefined too.
+pub(super) fn add_seed<T: Real>(adjoint: &mut T, value: T, weight: T) {
+    *adjoint += product(seed(weight), T::select(value.is_nan(), value, T::from(1.0)));
+}

@@ -1,0 +1,9 @@
+//! The number types, the tape, and kernels on both.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod applied;
+mod matrix;
+mod nesting;
+mod tape;
