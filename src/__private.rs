@@ -11,7 +11,10 @@ pub use adhoc_core::table::write as write_table;
 pub use adhoc_core::{libm, typenum};
 pub use adhoc_macros::resume;
 
-pub use crate::__adhoc_in_module as in_module;
+#[cfg(feature = "serde")]
+pub use adhoc_core::ecosystem::outputs;
+
+pub use crate::{__adhoc_if_serde as if_serde, __adhoc_in_module as in_module};
 
 pub type Leaves<K> = adhoc_core::generic_array::GenericArray<f64, <K as Kernel>::Leaves>;
 
@@ -20,4 +23,19 @@ pub type Leaves<K> = adhoc_core::generic_array::GenericArray<f64, <K as Kernel>:
 #[macro_export]
 macro_rules! __adhoc_in_module {
     (all() => { $($in_block:tt)* } _ => { $($in_module:tt)* }) => { $($in_module)* };
+}
+
+/// Keeps its items if this crate has the feature, which the user's own crate cannot test for.
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __adhoc_if_serde {
+    ($($items:tt)*) => { $($items)* };
+}
+
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __adhoc_if_serde {
+    ($($items:tt)*) => {};
 }

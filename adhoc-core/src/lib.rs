@@ -27,6 +27,9 @@ pub mod simd;
 #[cfg(feature = "runtime")]
 pub mod batch;
 
+#[cfg(feature = "runtime")]
+pub mod ecosystem;
+
 pub use libm;
 #[cfg(feature = "runtime")]
 pub use {generic_array, typenum};

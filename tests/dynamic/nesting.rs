@@ -156,3 +156,32 @@ fn a_call_has_its_limiting_theta_at_expiry() {
     );
     slopes.into_iter().for_each(|slope| assert_close(slope, 3.0, 1e-14));
 }
+
+#[test]
+fn the_other_methods_agree_with_a_kernel() {
+    fn generic<T: Real>(x: T, y: T) -> T {
+        x.rem_euclid(y) * x.sin_cos().1
+            + x.to_degrees() * y.to_radians()
+            + y.log(x * x)
+            + x.mul_add(y, x).fract() * x.clamp(-y, y)
+            + x.abs().min(y) * y.copysign(x)
+            + x % y
+    }
+
+    #[differentiate(wrt = [x, y], order = 2)]
+    fn kernel(x: f64, y: f64) -> f64 {
+        x.rem_euclid(y) * x.sin_cos().1
+            + x.to_degrees() * y.to_radians()
+            + y.log(x * x)
+            + x.mul_add(y, x).fract() * x.clamp(-y, y)
+            + x.abs().min(y) * y.copysign(x)
+            + x % y
+    }
+    for point in [[-2.6, 1.7], [0.4, 2.2]] {
+        let all = derivatives(|z| generic(z[0], z[1]), &point, 2);
+        for ((_, actual), (_, expected)) in all.iter().zip(kernel::eval(point[0], point[1]).iter())
+        {
+            assert_close(actual, expected, 1e-13);
+        }
+    }
+}

@@ -24,6 +24,7 @@ pub(super) fn types(request: &Request) -> TokenStream {
     let empty = structure(request, &quote!(Self), &mut || quote!(::std::vec::Vec::new()));
     let read = structure(request, &quote!(Self), &mut numbered(|k| quote!(numbers[#k])));
     let names = quote!(<Kernel as #runtime::Kernel>::OUTPUTS);
+    let serde = serde(request, &names);
     quote! {
         /// A value and its partial derivatives.
         #[derive(Clone, Copy, Debug, PartialEq)]
@@ -95,7 +96,46 @@ pub(super) fn types(request: &Request) -> TokenStream {
                 #empty
             }
         }
+
+        #runtime::if_serde! { #serde }
     }
+}
+
+fn serde(request: &Request, names: &TokenStream) -> TokenStream {
+    let runtime = runtime();
+    let serde = quote!(#runtime::outputs::serde);
+    let entries: Vec<TokenStream> = request.fields.iter().flat_map(accesses).collect();
+    let columns = structure(
+        request,
+        &quote!(Self),
+        &mut numbered(|k| quote!(::core::mem::take(&mut all[#k]))),
+    );
+    let kinds = [
+        ("Output", quote!(Output<T>), quote!(T), quote!(Self::__read(&all))),
+        (
+            "Columns",
+            quote!(Columns),
+            quote!(),
+            quote!({ let mut all: ::std::vec::Vec<::std::vec::Vec<f64>> = all; #columns }),
+        ),
+    ];
+    let implementations = kinds.map(|(kind, ty, generic, read)| {
+        let generic: Vec<_> = generic.into_iter().collect();
+        quote! {
+            impl<#(#generic: Copy + #serde::Serialize)*> #serde::Serialize for #ty {
+                fn serialize<S: #serde::Serializer>(&self, serializer: S) -> ::core::result::Result<S::Ok, S::Error> {
+                    #runtime::outputs::serialize(serializer, #kind, #names, &[#(&self.#entries),*])
+                }
+            }
+
+            impl<'de, #(#generic: Copy + #serde::Deserialize<'de>)*> #serde::Deserialize<'de> for #ty {
+                fn deserialize<D: #serde::Deserializer<'de>>(deserializer: D) -> ::core::result::Result<Self, D::Error> {
+                    #runtime::outputs::deserialize(deserializer, #kind, #names).map(|all| #read)
+                }
+            }
+        }
+    });
+    implementations.into_iter().collect()
 }
 
 /// The name of each number in an `Output`.

@@ -178,6 +178,34 @@ pub trait Real:
         self - self.trunc()
     }
 
+    /// As [`f64::rem_euclid`].
+    #[inline]
+    #[must_use]
+    fn rem_euclid(self, modulus: Self) -> Self {
+        let remainder = self % modulus;
+        Self::select(remainder.is_below(0.0.into()), remainder + modulus.abs(), remainder)
+    }
+
+    /// As [`f64::sin_cos`].
+    #[inline]
+    fn sin_cos(self) -> (Self, Self) {
+        (self.sin(), self.cos())
+    }
+
+    /// As [`f64::to_degrees`].
+    #[inline]
+    #[must_use]
+    fn to_degrees(self) -> Self {
+        self * 1.0_f64.to_degrees()
+    }
+
+    /// As [`f64::to_radians`].
+    #[inline]
+    #[must_use]
+    fn to_radians(self) -> Self {
+        self * 1.0_f64.to_radians()
+    }
+
     /// `self.max(low).min(high)`, but keeping a NaN.
     #[inline]
     #[must_use]

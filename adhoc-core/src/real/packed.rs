@@ -9,7 +9,7 @@ use crate::lanes::Packed;
 use crate::rules::{Binary, Unary};
 use crate::simd::{Job, SimdLevel};
 
-/// `N` independent `f64`s. Its functions use the vector forms of the current [`SimdLevel`].
+/// `N` independent `f64`s. Its functions of one argument use the current [`SimdLevel`].
 #[derive(Clone, Copy, Debug)]
 pub struct Lanes<const N: usize>(pub [f64; N]);
 

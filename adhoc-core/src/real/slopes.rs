@@ -59,7 +59,7 @@ pub fn unary_to<T: Real>(order: usize, op: Unary, x: T, y: T) -> Vec<T> {
     out.into_iter().map(Guarded::stored).collect()
 }
 
-/// The derivatives of `z = op(x, y)`, for numbers of type `N` whose values are of type `T`.
+/// The derivatives of `z = op(x, y)`.
 #[derive(Clone, Copy)]
 pub struct Partials<T: Real> {
     op: Binary,
@@ -67,6 +67,7 @@ pub struct Partials<T: Real> {
 }
 
 impl<T: Real> Partials<T> {
+    /// Takes each operand with its value.
     #[inline]
     pub fn new<N: Real<Mask = T::Mask>>(op: Binary, [x, y]: [(N, T); 2], z: T) -> Self {
         // A factor that is zero and flat absorbs an infinite derivative of the other.
