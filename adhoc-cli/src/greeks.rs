@@ -45,27 +45,15 @@ pub fn run(path: &Path, output: Option<&Path>) -> Result<()> {
     let mut undefined: Option<(u64, usize)> = None;
     loop {
         book.read(&mut positions).with_context(in_book)?;
-        let Positions {
-            ids,
-            lines,
-            kinds,
-            spots,
-            strikes,
-            vols,
-            expiries,
-            rates,
-            dividends,
-            quantities,
-        } = &positions;
         price::batch_into(
             &mut columns,
-            kinds,
-            spots,
-            strikes,
-            vols,
-            expiries,
-            rates,
-            dividends,
+            &positions.kinds,
+            &positions.spots,
+            &positions.strikes,
+            &positions.vols,
+            &positions.expiries,
+            &positions.rates,
+            &positions.dividends,
             0.0,
         )?;
         let price::Columns { value, delta, gamma, vega, theta, rho, vanna, volga } = &columns;
@@ -75,11 +63,11 @@ pub fn run(path: &Path, output: Option<&Path>) -> Result<()> {
             })
             .collect();
         for (_, &line) in
-            rows.iter().zip(lines).filter(|(row, _)| !row.iter().all(|n| n.is_finite()))
+            rows.iter().zip(&positions.lines).filter(|(row, _)| !row.iter().all(|n| n.is_finite()))
         {
             undefined.get_or_insert((line, 0)).1 += 1;
         }
-        destination.write(&report.rows(ids, quantities, &rows)?)?;
+        destination.write(&report.rows(&positions.ids, &positions.quantities, &rows)?)?;
         if rows.is_empty() {
             break;
         }

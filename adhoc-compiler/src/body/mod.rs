@@ -18,7 +18,7 @@ use syn::{Attribute, Error, Expr, ItemFn, Result, Type};
 
 pub use callees::{Callee, Callees};
 pub use mentions::{Mention, Mentions, borrows_mutably};
-pub use names::{Names, bound_names};
+pub use names::{Names, bindings_in, bound_names};
 pub use primitive::{Primitive, known_constant};
 pub use sites::{Mode, Site, Sites};
 

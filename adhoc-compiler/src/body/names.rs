@@ -173,11 +173,16 @@ impl<'a> Visit<'a> for Names {
 
 /// The names that a pattern binds, each once, in order.
 pub fn bound_names(pattern: &Pat) -> Vec<&Ident> {
-    struct Collect<'a>(Vec<&'a Ident>);
+    bindings_in(pattern).into_iter().map(|binding| &binding.ident).collect()
+}
+
+/// The binding of each name in `pattern`; of alternatives, the first.
+pub fn bindings_in(pattern: &Pat) -> Vec<&PatIdent> {
+    struct Collect<'a>(Vec<&'a PatIdent>);
     impl<'a> Visit<'a> for Collect<'a> {
         fn visit_pat_ident(&mut self, pat: &'a PatIdent) {
-            if !self.0.contains(&&pat.ident) {
-                self.0.push(&pat.ident);
+            if self.0.iter().all(|earlier| earlier.ident != pat.ident) {
+                self.0.push(pat);
             }
             visit::visit_pat_ident(self, pat);
         }

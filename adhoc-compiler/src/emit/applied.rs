@@ -59,7 +59,7 @@ pub(super) fn functions(signature: &Signature<'_>) -> TokenStream {
     };
     let [values, outputs] =
         [quote!(T), quote!(Output<T>)].map(|ty| shaped_type(&request.results, &ty));
-    let mut starts = (0_usize..).step_by(request.entries().count()).map(literal);
+    let mut starts = request.result_starts().map(literal);
     let read = shaped(&request.results, &mut || {
         let start = starts.next();
         quote!(#numbers[#start])

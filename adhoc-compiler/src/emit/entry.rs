@@ -41,7 +41,7 @@ pub(super) fn functions(request: &Request) -> TokenStream {
     let (results, columns) =
         (shaped_type(&request.results, &quote!(Output<T>)), signature.columns());
     let count = literal(request.output_count());
-    let mut starts = (0_usize..).step_by(request.entries().count()).map(literal);
+    let mut starts = request.result_starts().map(literal);
     let read = shaped(&request.results, &mut || {
         let start = starts.next();
         quote!(Output::__read(&numbers[#start..]))

@@ -29,7 +29,7 @@ pub(super) fn explanation(
     let passive = match layout.runs_body {
         true => format!(
             "runs once for each row, and gives the kernel {}",
-            counted(layout.tap_count, "number")
+            counted(layout.tapped.len(), "number")
         ),
         false => "none".to_owned(),
     };

@@ -145,7 +145,7 @@ fn workings(
     let value = shaped(&request.results, &mut || {
         results.next().and_then(|&id| stored.read(program, id)).into_token_stream()
     });
-    let starts = (0_usize..).step_by(request.entries().count()).map(literal);
+    let starts = request.result_starts().map(literal);
     let values =
         program.results.iter().zip(starts).map(|(&id, start)| match stored.read(program, id) {
             constant if program.graph.as_constant(id).is_some() => {

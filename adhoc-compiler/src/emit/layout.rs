@@ -18,7 +18,6 @@ use crate::request::Request;
 pub(super) struct Layout {
     pub parameter_count: usize,
     pub slot_count: usize,
-    pub tap_count: usize,
     pub constants: Vec<(FunctionId, Site)>,
     /// The function and site of each tap that the kernel reads.
     pub tapped: Vec<(FunctionId, Site)>,
@@ -46,7 +45,6 @@ impl Layout {
         let mut layout = Self {
             parameter_count: floats.len(),
             slot_count: parts.len(),
-            tap_count: 0,
             constants: Vec::new(),
             tapped: Vec::new(),
             runs_body: plan.has_effects,
@@ -67,7 +65,6 @@ impl Layout {
                     let slot = layout.slot(tap.site, tap.frame);
                     layout.homes.insert(source, Home::Slot(slot));
                     layout.tapped.push((tap.function, tap.site));
-                    layout.tap_count += 1;
                     layout.runs_body = true;
                     is_traced[tap.frame] = true;
                 }

@@ -18,8 +18,6 @@ impl<'a> Lowerer<'a> {
         b: &Value<'a>,
         written: &dyn ToTokens,
     ) -> Result<Value<'a>> {
-        let is_opaque =
-            |value: &Value<'a>| matches!(value, Value::Hosted | Value::Number(_, Type::Unknown));
         match (a, b) {
             _ if a == b => Ok(a.clone()),
             (Value::Never, value) | (value, Value::Never) => Ok(value.clone()),
@@ -33,7 +31,7 @@ impl<'a> Lowerer<'a> {
                 elements.collect::<Result<_>>().map(Value::array)
             }
             (Value::Tuple(parts), other) | (other, Value::Tuple(parts))
-                if is_opaque(other) || other.parts().len() == parts.len() =>
+                if other.is_opaque() || other.parts().len() == parts.len() =>
             {
                 let names = (0..parts.len()).map(|position| position.to_string());
                 names
@@ -42,7 +40,7 @@ impl<'a> Lowerer<'a> {
                     .map(Value::tuple)
             }
             (Value::Struct(known), other) | (other, Value::Struct(known))
-                if is_opaque(other) || matches!(other, Value::Struct(_)) =>
+                if other.is_opaque() || matches!(other, Value::Struct(_)) =>
             {
                 let mut merged = Struct { fields: Vec::new(), is_open: known.is_open };
                 let others = match other {

@@ -9,7 +9,7 @@ use syn::{Error, Expr, Ident, Pat, PatIdent, Result, Token};
 use super::Lowerer;
 use super::passive::unreadable;
 use super::value::{Type, Value, Variable};
-use crate::body::{Site, borrows_mutably, bound_names};
+use crate::body::{Site, bindings_in, borrows_mutably, bound_names};
 use crate::graph::NodeId;
 use crate::syntax::{is_capitalized, is_f64, literal_length, member_name, unwrapped_type};
 
@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a> {
 
 /// `value`, with what its declared type adds: that it is an `f64`, or how many parts it has.
 pub(super) fn annotated<'a>(value: Value<'a>, ty: &syn::Type) -> Value<'a> {
-    let is_opaque = matches!(value, Value::Hosted | Value::Number(_, Type::Unknown));
+    let is_opaque = value.is_opaque();
     match (unwrapped_type(ty), value) {
         (syn::Type::Reference(reference), value) if reference.mutability.is_none() => {
             // A tap taken before a coercion, say from `&Box<f64>`, is of another type.
@@ -217,20 +217,4 @@ pub(super) fn annotated<'a>(value: Value<'a>, ty: &syn::Type) -> Value<'a> {
         }
         (_, value) => value,
     }
-}
-
-/// The binding of each name in `pattern`; of alternatives, the first.
-fn bindings_in(pattern: &Pat) -> Vec<&PatIdent> {
-    struct Collect<'p>(Vec<&'p PatIdent>);
-    impl<'p> syn::visit::Visit<'p> for Collect<'p> {
-        fn visit_pat_ident(&mut self, binding: &'p PatIdent) {
-            if self.0.iter().all(|earlier| earlier.ident != binding.ident) {
-                self.0.push(binding);
-            }
-            syn::visit::visit_pat_ident(self, binding);
-        }
-    }
-    let mut collect = Collect(Vec::new());
-    syn::visit::Visit::visit_pat(&mut collect, pattern);
-    collect.0
 }

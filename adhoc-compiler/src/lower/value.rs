@@ -82,6 +82,11 @@ impl<'a> Value<'a> {
         matches!(self, Self::Number(_, Type::F64))
     }
 
+    /// Whether nothing is known of its type, so that it may have any parts.
+    pub fn is_opaque(&self) -> bool {
+        matches!(self, Self::Hosted | Self::Number(_, Type::Unknown))
+    }
+
     /// Whether it is a float whose whole computation the graph holds.
     pub fn is_float(&self) -> bool {
         matches!(self, Self::Number(_, Type::F64 | Type::Float))

@@ -8,7 +8,7 @@ mod input;
 
 mod rule;
 
-use adhoc_core::rules::MAX_ORDER;
+use adhoc_core::rules::{MAX_ORDER, combinations};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use rustc_hash::FxHashMap;
@@ -105,6 +105,11 @@ impl Request {
     /// How many numbers the kernel gives.
     pub fn output_count(&self) -> usize {
         self.entries().count() * self.results.count()
+    }
+
+    /// Where each result's entries start among those numbers.
+    pub fn result_starts(&self) -> impl Iterator<Item = usize> {
+        (0..self.output_count()).step_by(self.entries().count())
     }
 
     pub fn highest_order(&self) -> usize {
@@ -241,19 +246,6 @@ impl Builder {
         }
         Ok(entries)
     }
-}
-
-/// Every ascending list of 1 to `order` numbers below `count`, the shorter first.
-pub fn combinations(count: usize, order: usize) -> impl Iterator<Item = Vec<usize>> {
-    let first = (count > 0 && order > 0).then(|| vec![0]);
-    std::iter::successors(first, move |previous| {
-        let mut next = previous.clone();
-        match next.iter().rposition(|&number| number + 1 < count) {
-            Some(position) => next[position..].fill(previous[position] + 1),
-            None => next = vec![0; previous.len() + 1],
-        }
-        (next.len() <= order).then_some(next)
-    })
 }
 
 fn too_many_outputs() -> String {

@@ -1,12 +1,13 @@
 //! The arguments of `#[differentiable]`, with which a user supplies a function's derivatives.
 
+use adhoc_core::rules::combinations;
 use proc_macro2::{Span, TokenStream};
 use syn::{Error, Expr, Path, Result, Signature};
 
 use super::arguments::Arguments;
 use super::input::Variable;
 use super::signature::{Shape, parameters};
-use super::{MAX_OUTPUTS, combinations, too_many_outputs};
+use super::{MAX_OUTPUTS, too_many_outputs};
 
 const KEYS: [&str; 5] = ["derivatives", "finite_differences", "order", "wrt", "step"];
 

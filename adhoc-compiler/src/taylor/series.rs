@@ -2,14 +2,13 @@
 
 use std::cell::RefCell;
 
-use adhoc_core::rules::{Arithmetic, Binary};
+use adhoc_core::rules::{Arithmetic, Binary, combinations};
 
 use super::algebra::{Algebra, Term};
 use super::monomial::{Monomial, product};
 use super::polynomial::{Polynomial, Series};
 use super::symbol::{Mask, Symbol};
 use crate::graph::{Node, NodeId, Source};
-use crate::request::combinations;
 
 /// How many products deep to look for a flat zero.
 const SUPPORT_DEPTH: usize = 4;

@@ -3,7 +3,7 @@
 use generic_array::GenericArray;
 
 use super::Kernel;
-use crate::rules::{MAX_ORDER, binomial};
+use crate::rules::{MAX_ORDER, binomial, factorials};
 
 /// Taylor coefficients in the inputs of `K`, in the order of [`Monomial::next`].
 ///
@@ -51,7 +51,8 @@ impl<K: Kernel> Polynomial<K> {
         for (variables, output) in K::DERIVATIVES.iter().zip(outputs) {
             if variables.len() <= order {
                 let monomial = Monomial::of(variables);
-                polynomial.0[monomial.position(Self::VARIABLES)] = output / monomial.factorials();
+                polynomial.0[monomial.position(Self::VARIABLES)] =
+                    output / factorials(monomial.variables());
             }
         }
         polynomial
@@ -65,7 +66,7 @@ impl<K: Kernel> Polynomial<K> {
 
     pub fn derivative(&self, variables: &[u16]) -> f64 {
         let monomial = Monomial::of(variables);
-        self.0[monomial.position(Self::VARIABLES)] * monomial.factorials()
+        self.0[monomial.position(Self::VARIABLES)] * factorials(monomial.variables())
     }
 
     /// Adds `change`, without its constant, times `factor`, up to `order`.
@@ -105,12 +106,6 @@ impl Monomial {
         self.degree += other.degree;
         self.variables[..self.degree].sort_unstable();
         self
-    }
-
-    /// The product of the factorials of its exponents.
-    fn factorials(self) -> f64 {
-        let runs = self.variables().chunk_by(|a, b| a == b);
-        runs.flat_map(|run| 1..=run.len()).map(|k| k as f64).product()
     }
 
     /// The one after it among those in `count` variables: by degree, then as in a dictionary.

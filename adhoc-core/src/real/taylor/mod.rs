@@ -9,7 +9,7 @@ use super::Real;
 use super::operators::{as_value, operators, scalar};
 use super::slopes::{self, Partials, absent, is_absent, reported};
 use super::tangent::Brand;
-use crate::rules::{Binary, MAX_ORDER, Unary, binomial};
+use crate::rules::{Binary, MAX_ORDER, Unary, binomial, factorials};
 use space::Space;
 
 /// The most products of coefficients in one multiplication.
@@ -55,8 +55,7 @@ pub fn derivatives<T: Real>(
     };
     let result = f(&point.iter().enumerate().map(input).collect::<Vec<Taylor<'_, T>>>());
     let derivative = |(position, inputs): (usize, &Vec<usize>)| {
-        let factorials = inputs.chunk_by(|a, b| a == b).flat_map(|run| 1..=run.len());
-        let scaled = result.coefficient(position) * factorials.map(|k| k as f64).product::<f64>();
+        let scaled = result.coefficient(position) * factorials(inputs);
         (inputs.clone(), if position == 0 { result.value } else { reported(result.value, scaled) })
     };
     Derivatives(space.monomials.iter().enumerate().map(derivative).collect())

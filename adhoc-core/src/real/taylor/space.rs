@@ -6,6 +6,7 @@ use bumpalo::Bump;
 
 use crate::real::Real;
 use crate::real::slopes::{absent, is_absent, product};
+use crate::rules::combinations;
 
 pub(super) struct Space {
     pub order: usize,
@@ -18,13 +19,8 @@ pub(super) struct Space {
 
 impl Space {
     pub fn new(inputs: usize, order: usize) -> Self {
-        let mut monomials: Vec<Vec<usize>> = vec![Vec::new()];
-        let mut next = 0;
-        while let Some(lower) = monomials.get(next).filter(|lower| lower.len() < order).cloned() {
-            let first = lower.last().copied().unwrap_or(0);
-            monomials.extend((first..inputs).map(|input| [&lower[..], &[input]].concat()));
-            next += 1;
-        }
+        let monomials: Vec<Vec<usize>> =
+            std::iter::once(Vec::new()).chain(combinations(inputs, order)).collect();
         let positions: HashMap<&Vec<usize>, u32> = monomials.iter().zip(0..).collect();
         let row = |a: &Vec<usize>| {
             let partners = monomials.iter().take_while(|b| a.len() + b.len() <= order);
