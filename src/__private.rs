@@ -8,15 +8,29 @@ pub use adhoc_core::lanes::Number;
 pub use adhoc_core::real::{Real, functions};
 pub use adhoc_core::rules::{Binary, Unary};
 pub use adhoc_core::table::write as write_table;
-pub use adhoc_core::{libm, typenum};
+pub use adhoc_core::{TRUE, fallback, libm, typenum};
 pub use adhoc_macros::resume;
 
 #[cfg(feature = "serde")]
 pub use adhoc_core::ecosystem::outputs;
 
-pub use crate::{__adhoc_if_serde as if_serde, __adhoc_in_module as in_module};
+pub use crate::{
+    __adhoc_if_serde as if_serde, __adhoc_in_module as in_module, __adhoc_measure as measure,
+};
 
 pub type Leaves<K> = adhoc_core::generic_array::GenericArray<f64, <K as Kernel>::Leaves>;
+
+/// Records the length of a list or an iterator, if the kernel wants it.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __adhoc_measure {
+    ($frame:ident, $site:literal, $place:expr) => {
+        if $frame.wants($site) {
+            use $crate::__private::length::{OfIterator as _, OfList as _, OfOther as _};
+            $frame.see($site, &(&&&$crate::__private::length::Measured(&$place)).length());
+        }
+    };
+}
 
 /// Takes the arm that `cfg_select!` would not.
 #[doc(hidden)]

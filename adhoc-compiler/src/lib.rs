@@ -17,20 +17,25 @@ mod taylor;
 
 mod optimize;
 
+mod script;
+
+mod compile;
+
 mod emit;
 
 mod scope;
 
 mod syntax;
 
+mod quoting;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, ItemFn, Result};
 
 use body::Body;
+use compile::{Compiled, compile};
 use link::{FunctionId, Library, Progress};
-use lower::Lowered;
-use optimize::Program;
 use request::{Request, UserRule};
 
 /// Expands `#[differentiate(arguments)]` on `item`.
@@ -109,24 +114,16 @@ fn bodies(item: TokenStream, library: &Library) -> Result<Vec<Body>> {
 }
 
 fn kernel(request: &Request, bodies: Vec<Body>) -> TokenStream {
-    let (error, (lowered, program)) =
-        match lower::lower(request, &bodies).and_then(|l| compile(request, l, true)) {
-            Ok(compiled) => (None, compiled),
-            // A kernel of NaNs stands in, so that the code that uses it adds no errors of its own.
-            Err(error) => {
-                let stand_in = compile(request, Lowered::stand_in(request, &bodies[0]), false);
-                (Some(error.into_compile_error()), stand_in.expect("a constant compiles"))
-            }
-        };
-    let kernel = emit::kernel(request, &lowered.plan, &program, bodies);
+    let (error, compiled) = match compile(request, &bodies) {
+        Ok(compiled) => (None, compiled),
+        // A kernel of NaNs stands in, so that the code that uses it adds no errors of its own.
+        Err(error) => (Some(error.into_compile_error()), compile::stand_in(request, &bodies[0])),
+    };
+    let kernel = match compiled {
+        Compiled::Fused(plan, program) => emit::kernel(request, &plan, &program, bodies),
+        Compiled::Taped(schedule) => emit::fallback_kernel(request, &schedule, bodies),
+    };
     quote!(#error #kernel)
-}
-
-fn compile(request: &Request, lowered: Lowered, keeps: bool) -> Result<(Lowered, Program)> {
-    let kept = request.keep.iter().filter(|_| keeps).map(|name| lowered.named(name));
-    let kept = kept.collect::<Result<Vec<graph::NodeId>>>()?;
-    let program = optimize::optimize(&lowered, taylor::differentiate(&lowered, request)?, &kept)?;
-    Ok((lowered, program))
 }
 
 /// The kernel of a function that calls no helper, as `explain()` describes it and as code.
@@ -138,6 +135,8 @@ pub fn preview(arguments: TokenStream, item: &TokenStream) -> Result<(String, To
     let function = parse(item)?;
     let request = Request::new(arguments, &function.sig)?;
     let bodies = bodies(quote!(#function), &Library::alone(quote!(#function)))?;
-    let (lowered, program) = compile(&request, lower::lower(&request, &bodies)?, true)?;
-    Ok(emit::preview(&request, &lowered.plan, &program, &bodies))
+    Ok(match compile(&request, &bodies)? {
+        Compiled::Fused(plan, program) => emit::preview(&request, &plan, &program, &bodies),
+        Compiled::Taped(schedule) => emit::fallback_preview(&request, &schedule, &bodies),
+    })
 }

@@ -30,6 +30,25 @@ pub struct Program {
 }
 
 impl Program {
+    /// One whose outputs are given to it, with so many for each result.
+    pub fn copying(output_count: usize, entry_count: usize) -> Self {
+        let mut graph = Graph::default();
+        let outputs: Vec<NodeId> =
+            (0..output_count).map(|k| graph.source(Source::Computed(k))).collect();
+        Self {
+            graph,
+            value: outputs.clone(),
+            derivatives: Vec::new(),
+            stored: outputs.clone(),
+            results: outputs.iter().copied().step_by(entry_count).collect(),
+            kept: Vec::new(),
+            outputs,
+            names: Vec::new(),
+            is_decisive: vec![false; output_count],
+            direction: Direction::Reverse,
+        }
+    }
+
     /// The operations of each half.
     pub fn operation_counts(&self) -> [usize; 2] {
         [&self.value, &self.derivatives]

@@ -198,6 +198,14 @@ pub fn is_field_path(expr: &Expr) -> bool {
     }
 }
 
+/// The last two names in the path of a call such as `std::mem::swap(..)` or `Vec::new()`.
+pub fn std_function(call: &ExprCall) -> Option<String> {
+    let Expr::Path(path) = &*call.func else { return None };
+    let names = segments(&path.path);
+    let names = if names.len() == 3 && names[0] == "vec" { &names[1..] } else { &names[..] };
+    (path.qself.is_none() && names.len() == 2).then(|| names.join("::"))
+}
+
 /// The closure of `std::array::from_fn(..)`, and the length if the call gives one.
 pub fn array_from_fn(call: &ExprCall) -> Option<(&Expr, Option<&GenericArgument>)> {
     let Expr::Path(path) = &*call.func else { return None };

@@ -42,6 +42,20 @@ fn branch_with_passive_code() {
 }
 
 #[test]
+fn a_loop_over_a_slice() {
+    let function = quote! {
+        fn annuity(rates: &[f64], spread: f64, times: &[f64]) -> f64 {
+            let mut total = 0.0;
+            for (rate, t) in rates.iter().zip(times) {
+                total += (-(rate + spread.exp()) * t).exp();
+            }
+            total
+        }
+    };
+    insta::assert_snapshot!(listing(quote!(wrt = [rates, spread]), &function));
+}
+
+#[test]
 fn vega_vanna_and_volga() {
     let select = quote!(select = [vega = d(v), vanna = d(S) * d(v), volga = d(v).pow::<2>()]);
     insta::assert_snapshot!(listing(select, &black4()));

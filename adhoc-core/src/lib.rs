@@ -19,6 +19,9 @@ pub mod real;
 pub mod tape;
 
 #[cfg(feature = "runtime")]
+pub mod fallback;
+
+#[cfg(feature = "runtime")]
 pub mod table;
 
 #[cfg(feature = "runtime")]

@@ -3,12 +3,16 @@
 use std::fmt::{self, Display, Formatter};
 
 /// Writes a line for each output: its name, then its value with the decimal points aligned.
-pub fn write<T: Display>(f: &mut Formatter<'_>, names: &[&str], values: &[&T]) -> fmt::Result {
+pub fn write<T: Display>(
+    f: &mut Formatter<'_>,
+    names: &[impl AsRef<str>],
+    values: &[&T],
+) -> fmt::Result {
     let cells: Vec<String> = values.iter().map(|value| cell(value, f.precision())).collect();
     let whole_digits = |cell: &String| cell.find(['.', 'e']).unwrap_or(cell.len());
     let point = cells.iter().map(whole_digits).max().unwrap_or(0);
-    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
-    for (row, (name, cell)) in names.iter().zip(&cells).enumerate() {
+    let width = names.iter().map(|name| name.as_ref().chars().count()).max().unwrap_or(0);
+    for (row, (name, cell)) in names.iter().map(AsRef::as_ref).zip(&cells).enumerate() {
         let separator = if row == 0 { "" } else { "\n" };
         let padding = point - whole_digits(cell);
         write!(f, "{separator}{name:width$}  {:padding$}{cell}", "")?;

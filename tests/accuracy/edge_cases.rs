@@ -1,13 +1,10 @@
-//! The rows of `edge_cases.csv` that a static kernel can hold.
+//! Every row of `edge_cases.csv`, as written and inside a loop that falls back.
 
 use adhoc::prelude::*;
 
 use crate::support::{ROWS, is_close};
 
 const EDGE_CASES: &[u8] = include_bytes!("../reference/edge_cases.csv");
-
-/// Loops that need a `Vec`, or are too long to write out.
-const BEYOND_A_KERNEL: [&str; 2] = ["iterators and collect", "very long chain"];
 
 struct Row {
     kind: String,
@@ -64,16 +61,28 @@ macro_rules! formulas {
             }
         )*
 
+        mod taped {
+            $(
+                #[adhoc::differentiate(wrt = [$($input),*], order = $order)]
+                pub fn $name(rounds: usize, $($input: f64),*) -> f64 {
+                    (0..rounds).map(|_| super::$name($($input),*)).sum()
+                }
+            )*
+        }
+
         #[test]
         fn each_row_keeps_its_rule() {
-            for row in rows().iter().filter(|row| !BEYOND_A_KERNEL.contains(&row.kind.as_str())) {
+            for row in rows() {
                 $(
                     if row.formula == compact(stringify!($body)) {
                         assert_eq!(row.names, [$(stringify!($input)),*]);
                         let [$($input),*] = row.point[..] else { unreachable!() };
                         row.check("eval", $name::eval($($input),*).iter());
+                        row.check("the fallback", taped::$name::eval(1, $($input),*).iter());
+                        // The rows of a function that falls back do not share a vector.
+                        let rows = if $name::explain().contains("on a tape") { 1 } else { ROWS };
                         for level in adhoc::SimdLevel::available() {
-                            let columns = level.scope(|| $name::batch($(&[$input; ROWS]),*)).unwrap();
+                            let columns = level.scope(|| $name::batch($(&[$input; ROWS][..rows]),*)).unwrap();
                             row.check(&level.to_string(), columns.iter().map(|(name, c)| (name, c[0])));
                         }
                         continue;
@@ -106,6 +115,8 @@ formulas! {
     remainder_with_a_negative_dividend(x, y) order 1 = x % y;
     aliasing_in_compound_assignment(x) order 2 = { let mut a = x; a *= a; a };
     loop_with_continue(x) order 1 = { let mut a = 11.0 * x; for i in 0..3 { a += x * (i as f64); continue; } a };
+    iterators_and_collect(y) order 1 = [1.0, 2.0, 3.0].iter().map(|c| c / y).collect::<Vec<f64>>().iter().sum::<f64>();
+    very_long_chain(x) order 1 = (0..499_500).fold(0.0, |a, _| a + x * x);
     derivative_that_is_identically_zero(x) order 2 = 2.0 * x;
     input_that_is_never_used(x, y) order 2 = x.exp();
     call_at_expiry_in_the_money(s, k, v, t, r) order 2 = { let w = v * t.sqrt(); let d = ((s / k).ln() + r * t) / w + 0.5 * w; s * norm_cdf(d) - k * (-r * t).exp() * norm_cdf(d - w) };

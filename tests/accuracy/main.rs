@@ -5,5 +5,4 @@ mod support;
 
 mod comparator;
 mod edge_cases;
-mod pricers;
-mod primitives;
+mod selected;

@@ -22,43 +22,6 @@ macro_rules! give_up_if {
 }
 
 #[differentiate(wrt = [x])]
-fn run_time_bound(mut x: f64, n: usize) -> f64 {
-    for _ in 0..n {
-        x *= x;
-    }
-    x
-}
-
-#[differentiate(wrt = [x])]
-fn open_loop(mut x: f64) -> f64 {
-    while x > 1.0 {
-        x /= 2.0;
-    }
-    x
-}
-
-#[differentiate(wrt = [x])]
-fn leaves_a_passive_loop(x: f64, mut n: u32) -> f64 {
-    while n > 9 {
-        if n == 13 {
-            return 0.0;
-        }
-        n /= 2;
-    }
-    x
-}
-
-#[differentiate(wrt = [x])]
-fn too_long(mut x: f64) -> f64 {
-    for _ in 0..256 {
-        for _ in 0..256 {
-            x = 1.0 + 2.0 * (3.0 + x);
-        }
-    }
-    x
-}
-
-#[differentiate(wrt = [x])]
 fn narrowed(x: f64) -> f64 {
     f64::from(x as f32)
 }
@@ -67,12 +30,6 @@ fn narrowed(x: f64) -> f64 {
 fn borrowed(mut x: f64) -> f64 {
     let ref mut alias = x;
     *alias
-}
-
-#[differentiate(wrt = [x])]
-fn stored(x: f64, out: &mut [f64]) -> f64 {
-    out[0] = x;
-    out[0]
 }
 
 #[differentiate(wrt = [x])]
@@ -158,31 +115,8 @@ fn alternatives(x: f64, flag: bool) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn different_forms(x: f64, rest: &[f64]) -> f64 {
-    let own = [x];
-    let chosen = if rest.is_empty() { &own[..] } else { rest };
-    chosen[0]
-}
-
-#[differentiate(wrt = [x])]
-fn run_time_slice(x: f64, n: usize) -> f64 {
-    [x, x][n..][0]
-}
-
-#[differentiate(wrt = [x])]
-fn named_repeat(x: f64) -> f64 {
-    [x; LENGTH][0]
-}
-
-#[differentiate(wrt = [x])]
 fn range(x: f64) -> f64 {
     (x..2.0).start
-}
-
-#[differentiate(wrt = [x])]
-fn unreadable(x: f64, rates: &[f64]) -> f64 {
-    let terms = (0..2).map(|k| x * rates[k]);
-    terms.sum()
 }
 
 #[differentiate(wrt = [x])]
@@ -196,8 +130,6 @@ fn through_deref(x: f64) -> f64 {
     Wrapper { inner: Percent { 0: x } }.0
 }
 
-const LENGTH: usize = 2;
-
 struct Wrapper {
     inner: Percent,
 }
@@ -208,14 +140,6 @@ impl std::ops::Deref for Wrapper {
     fn deref(&self) -> &Percent {
         &self.inner
     }
-}
-
-fn main() {}
-
-#[differentiate(wrt = [x])]
-fn unknown_length(x: f64) -> f64 {
-    let [a, b] = std::array::from_fn(|_| x);
-    a * b
 }
 
 struct Slot<'a> {
@@ -232,3 +156,28 @@ fn assigned_by_a_pattern(mut x: f64) -> f64 {
     Percent(x) = Percent(1.0);
     x
 }
+
+#[differentiate(wrt = [x])]
+fn different_forms(x: f64, first: bool) -> f64 {
+    let f: &dyn Fn() -> f64 = if first { &|| x } else { &|| 2.0 * x };
+    f()
+}
+
+#[differentiate(wrt = [x])]
+fn unreadable(x: f64, rates: &[f64]) -> f64 {
+    let terms = [0, 1].into_iter().map(|k| x * rates[k]);
+    let terms = terms.rev();
+    terms.sum()
+}
+
+#[differentiate(wrt = [x])]
+fn exit_from_unsafe_code(x: f64, n: u32) -> f64 {
+    unsafe {
+        if std::ptr::read(&n) > 1 {
+            return 0.0;
+        }
+    }
+    x
+}
+
+fn main() {}

@@ -86,11 +86,6 @@ fn closure_to_passive_code(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn collected(x: f64) -> f64 {
-    [x, x].iter().collect::<Vec<_>>()[0] * 2.0
-}
-
-#[differentiate(wrt = [x])]
 fn endless(x: f64) -> f64 {
     deeper(x)
 }

@@ -65,11 +65,6 @@ fn array_in_a_struct(market: ([f64; 2],)) -> f64 {
 }
 
 #[differentiate(wrt = [vols])]
-fn slice(vols: &[f64]) -> f64 {
-    vols[0]
-}
-
-#[differentiate(wrt = [vols])]
 fn named_length(vols: [f64; N]) -> f64 {
     vols[0]
 }

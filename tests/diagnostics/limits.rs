@@ -2,7 +2,7 @@
 
 use adhoc::prelude::*;
 
-#[differentiate(wrt = [a, b, c], order = 20)]
+#[differentiate(wrt = [a, b, c], order = 20, fallback = false)]
 fn too_large(a: f64, b: f64, c: f64) -> f64 {
     (0..20).fold(a, |z, _| (z * b).sin() / (z + c).cosh())
 }

@@ -1,11 +1,11 @@
-//! Every row of `primitives.csv` and `pricers.csv` on every engine that runs generic code.
+//! Every row of `primitives.csv` and `pricers.csv` on every engine.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use adhoc::prelude::*;
 use adhoc::{Lanes, SimdLevel, Tangent, Tape, Taylor};
 
-use crate::support::{Case, PRICERS, PRIMITIVES, cases, pricer_tolerance};
+use crate::support::{Case, PRICERS, PRIMITIVES, cases, check_engines, pricer_tolerance};
 
 trait Formula {
     const NAMES: &[&str];
@@ -105,60 +105,117 @@ fn check<F: Formula>(case: &Case, tolerance: fn(usize) -> f64) {
     compare("adjoints over tangents", rows);
 }
 
+/// Each formula is compiled three ways: as generic code, as a kernel, and inside a loop.
 macro_rules! formulas {
-    ($file:ident, $tolerance:expr; $($name:ident($($input:ident),*) = $body:expr;)*) => {$(
-        #[test]
-        #[allow(non_snake_case)]
-        fn $name() {
-            struct This;
+    ($file:ident, $all:ident, $tolerance:expr; $($name:ident $inputs:tt $wrt:tt $order:literal = $body:expr;)*) => {
+        $(formulas!(@one $file, $tolerance; $name $inputs $wrt $order $body);)*
 
-            impl Formula for This {
+        #[test]
+        fn $all() {
+            let listed = $file.lines().skip(1).filter_map(|line| line.split(',').next());
+            assert_eq!(listed.collect::<BTreeSet<_>>(), BTreeSet::from([$(stringify!($name)),*]));
+        }
+    };
+    (@one $file:ident, $tolerance:expr; $name:ident($($input:ident),*) $wrt:tt $order:literal $body:expr) => {
+        mod $name {
+            use super::*;
+
+            struct Generic;
+
+            impl Formula for Generic {
                 const NAMES: &[&str] = &[$(stringify!($input)),*];
 
+                #[allow(non_snake_case)]
                 fn call<N: Real>(x: &[N]) -> N {
                     let [$($input),*] = *x else { unreachable!() };
                     $body
                 }
             }
-            cases($file, stringify!($name)).iter().for_each(|case| check::<This>(case, $tolerance));
+
+            #[differentiate(wrt = $wrt, order = $order, fallback = false)]
+            fn kernel($($input: f64),*) -> f64 {
+                $body
+            }
+
+            #[differentiate(wrt = $wrt, order = $order)]
+            fn taped(rounds: u32, $($input: f64),*) -> f64 {
+                let mut total = 0.0;
+                for _ in 0..rounds {
+                    total += kernel($($input),*);
+                }
+                total / f64::from(rounds)
+            }
+
+            #[test]
+            fn on_every_engine() {
+                assert!(taped::explain().contains("on a tape"));
+                for case in &cases($file, stringify!($name)) {
+                    check_engines!(case, $tolerance, kernel(; $($input),*));
+                    check_engines!(case, $tolerance, taped(2, ; $($input),*));
+                    check::<Generic>(case, $tolerance);
+                }
+            }
         }
-    )*};
+    };
 }
 
 formulas! {
-    PRIMITIVES, |_| 1e-12;
-    recip(x) = x.recip(); sqrt(x) = x.sqrt(); cbrt(x) = x.cbrt();
-    exp(x) = x.exp(); exp2(x) = x.exp2(); exp_m1(x) = x.exp_m1();
-    ln(x) = x.ln(); ln_1p(x) = x.ln_1p(); log2(x) = x.log2(); log10(x) = x.log10();
-    sin(x) = x.sin(); cos(x) = x.cos(); tan(x) = x.tan();
-    asin(x) = x.asin(); acos(x) = x.acos(); atan(x) = x.atan();
-    sinh(x) = x.sinh(); cosh(x) = x.cosh(); tanh(x) = x.tanh();
-    asinh(x) = x.asinh(); acosh(x) = x.acosh(); atanh(x) = x.atanh();
-    erf(x) = adhoc::erf(x); erfc(x) = adhoc::erfc(x);
-    norm_pdf(x) = adhoc::norm_pdf(x); norm_cdf(x) = adhoc::norm_cdf(x); norm_inv(x) = adhoc::norm_inv(x);
-    ln_gamma(x) = adhoc::ln_gamma(x); gamma(x) = adhoc::gamma(x);
-    powf(x, y) = x.powf(y); atan2(x, y) = x.atan2(y); hypot(x, y) = x.hypot(y);
+    PRIMITIVES, no_primitive_is_left_out, |_| 1e-12;
+    recip(x) [x] 8 = x.recip();
+    sqrt(x) [x] 8 = x.sqrt();
+    cbrt(x) [x] 8 = x.cbrt();
+    exp(x) [x] 8 = x.exp();
+    exp2(x) [x] 8 = x.exp2();
+    exp_m1(x) [x] 8 = x.exp_m1();
+    ln(x) [x] 8 = x.ln();
+    ln_1p(x) [x] 8 = x.ln_1p();
+    log2(x) [x] 8 = x.log2();
+    log10(x) [x] 8 = x.log10();
+    sin(x) [x] 8 = x.sin();
+    cos(x) [x] 8 = x.cos();
+    tan(x) [x] 8 = x.tan();
+    asin(x) [x] 8 = x.asin();
+    acos(x) [x] 8 = x.acos();
+    atan(x) [x] 8 = x.atan();
+    sinh(x) [x] 8 = x.sinh();
+    cosh(x) [x] 8 = x.cosh();
+    tanh(x) [x] 8 = x.tanh();
+    asinh(x) [x] 8 = x.asinh();
+    acosh(x) [x] 8 = x.acosh();
+    atanh(x) [x] 8 = x.atanh();
+    erf(x) [x] 8 = adhoc::erf(x);
+    erfc(x) [x] 8 = adhoc::erfc(x);
+    norm_pdf(x) [x] 8 = adhoc::norm_pdf(x);
+    norm_cdf(x) [x] 8 = adhoc::norm_cdf(x);
+    norm_inv(x) [x] 8 = adhoc::norm_inv(x);
+    ln_gamma(x) [x] 8 = adhoc::ln_gamma(x);
+    gamma(x) [x] 8 = adhoc::gamma(x);
+    powf(x, y) [x, y] 4 = x.powf(y);
+    atan2(x, y) [x, y] 4 = x.atan2(y);
+    hypot(x, y) [x, y] 4 = x.hypot(y);
 }
 
+#[differentiable]
 fn black<T: Real>(forward: T, strike: T, vol: T, expiry: T) -> T {
     let w = vol * expiry.sqrt();
     let d1 = (forward / strike).ln() / w + w / 2.0;
     forward * adhoc::norm_cdf(d1) - strike * adhoc::norm_cdf(d1 - w)
 }
 
+#[differentiable]
 fn call<T: Real>(spot: T, strike: T, vol: T, expiry: T, rate: T, dividend: T) -> T {
     (-rate * expiry).exp() * black(spot * ((rate - dividend) * expiry).exp(), strike, vol, expiry)
 }
 
 formulas! {
-    PRICERS, pricer_tolerance;
-    black4(S, K, v, T) = black(S, K, v, T);
-    black_scholes(S, K, sigma, T, r, q) = call(S, K, sigma, T, r, q);
-    down_and_out_call(S, K, H, sigma, T, r, q) = {
+    PRICERS, no_pricer_is_left_out, pricer_tolerance;
+    black4(S, K, v, T) [S, K, v, T] 7 = black(S, K, v, T);
+    black_scholes(S, K, sigma, T, r, q) [S, K, sigma, T, r, q] 3 = call(S, K, sigma, T, r, q);
+    down_and_out_call(S, K, H, sigma, T, r, q) [S, sigma, T] 4 = {
         let reflection = (H / S).powf((r - q) * 2.0 / sigma.powi(2) - 1.0);
         call(S, K, sigma, T, r, q) - reflection * call(H * H / S, K, sigma, T, r, q)
     };
-    sabr_call(F, K, T, alpha, beta, rho, nu) = {
+    sabr_call(F, K, T, alpha, beta, rho, nu) [F, alpha, rho, nu] 3 = {
         let (x, c) = ((F / K).ln(), -beta + 1.0);
         let local = alpha / (F * K).powf(c / 2.0);
         let z = nu / local * x;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 pub const PRIMITIVES: &str = include_str!("../reference/primitives.csv");
 pub const PRICERS: &str = include_str!("../reference/pricers.csv");
+pub const LOOPS: &str = include_str!("../reference/loops.csv");
 pub const EXOTICS: &str = include_str!("../reference/exotics.csv");
 
 /// Enough to fill two vectors of any level and leave a remainder.

@@ -9,7 +9,7 @@ use syn::{
     Token, UnOp,
 };
 
-use super::bound_names;
+use super::{Methods, bound_names};
 use crate::scope::Scope;
 use crate::syntax::{
     as_name, assigning_operator, is_field_path, is_standard_macro, member_name, unwrapped,
@@ -28,6 +28,10 @@ pub struct Mentions {
     pub free: Vec<Mention>,
     /// Those of them that it assigns or borrows mutably.
     pub written: Vec<Mention>,
+    /// Those that it may change by a method of lists.
+    pub edited: Vec<Mention>,
+    /// Those that it passes whole to a function, which could write through a `&mut` in them.
+    pub passed: Vec<Mention>,
     /// The first `return`, `break` or `continue` that leaves the code.
     pub exit: Option<Expr>,
     /// The first `?` that does.
@@ -112,10 +116,13 @@ impl Mentions {
         match place {
             Expr::Tuple(tuple) => tuple.elems.iter().for_each(|place| self.write(place)),
             Expr::Array(array) => array.elems.iter().for_each(|place| self.write(place)),
-            _ => self
-                .written
-                .extend(Mention::of(place).filter(|used| !self.bound.declares(&used.name))),
+            _ => self.written.extend(self.outer(place)),
         }
+    }
+
+    /// The variable that `place` is part of, unless the code binds it.
+    fn outer(&self, place: &Expr) -> Option<Mention> {
+        Mention::of(place).filter(|used| !self.bound.declares(&used.name))
     }
 
     fn jump(&mut self, expr: &Expr, label: Option<&Lifetime>) {
@@ -157,7 +164,7 @@ impl<'a> Visit<'a> for Mentions {
         match expr {
             Expr::Path(_) => as_name(expr).into_iter().for_each(|name| self.mention(name)),
             Expr::Field(_) if is_field_path(expr) => {
-                self.free.extend(Mention::of(expr).filter(|used| !self.bound.declares(&used.name)));
+                self.free.extend(self.outer(expr));
             }
             Expr::Closure(closure) => self.scoped(|this| {
                 closure.inputs.iter().for_each(|input| this.bind(input));
@@ -215,6 +222,18 @@ impl<'a> Visit<'a> for Mentions {
                     Expr::Call(call) => {
                         let variable = as_name(&call.func).filter(|name| self.bound.declares(name));
                         self.called.extend(variable.map(Ident::to_string));
+                        let whole = call.args.iter().filter(|argument| as_name(argument).is_some());
+                        self.passed.extend(
+                            whole
+                                .filter_map(|argument| self.outer(argument))
+                                .collect::<Vec<Mention>>(),
+                        );
+                    }
+                    Expr::MethodCall(call)
+                        if Methods::EDITS.has(&call.method)
+                            || Methods::UNFOLLOWED_EDITS.has(&call.method) =>
+                    {
+                        self.edited.extend(self.outer(&call.receiver));
                     }
                     _ => {}
                 }

@@ -1,6 +1,8 @@
 //! What can be said of a function's body from its syntax alone, whoever calls it and whichever
 //! arguments are differentiated. Its host and every kernel that includes it agree through this.
 
+mod desugar;
+
 mod names;
 
 mod callees;
@@ -11,16 +13,19 @@ mod mentions;
 
 mod primitive;
 
+mod methods;
+
 use proc_macro2::TokenStream;
 use syn::visit::Visit;
-use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Error, Expr, ItemFn, Result, Type};
+use syn::{Attribute, Error, ItemFn, Result};
 
 pub use callees::{Callee, Callees};
+pub use desugar::{MADE_UP, normalize, vec_contents, while_condition};
 pub use mentions::{Mention, Mentions, borrows_mutably};
+pub use methods::{Iterators, Methods};
 pub use names::{Names, bindings_in, bound_names};
 pub use primitive::{Primitive, known_constant};
-pub use sites::{Mode, Site, Sites};
+pub use sites::{Measure, Mode, Site, Sites};
 
 use crate::link::{FunctionId, Library};
 use crate::request::UserRule;
@@ -47,28 +52,6 @@ impl Body {
         let sites = Sites::of(&item, &names, &callees, library);
         Ok(Self { id, item, rule, names, callees, sites })
     }
-}
-
-/// Removes the invisible parentheses that `macro_rules!` puts round its fragments, since rustc may
-/// drop them on the way to another macro. Printing adds real ones wherever they matter.
-pub fn normalize(item: &mut ItemFn) {
-    struct Ungroup;
-    impl VisitMut for Ungroup {
-        fn visit_expr_mut(&mut self, expr: &mut Expr) {
-            while let Expr::Group(group) = expr {
-                *expr = std::mem::replace(&mut *group.expr, Expr::PLACEHOLDER);
-            }
-            visit_mut::visit_expr_mut(self, expr);
-        }
-
-        fn visit_type_mut(&mut self, ty: &mut Type) {
-            while let Type::Group(group) = ty {
-                *ty = (*group.elem).clone();
-            }
-            visit_mut::visit_type_mut(self, ty);
-        }
-    }
-    Ungroup.visit_item_fn_mut(item);
 }
 
 /// Refuses what no host can be made of.

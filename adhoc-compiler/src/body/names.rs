@@ -67,6 +67,7 @@ impl Names {
     pub fn variables(&self) -> Vec<String> {
         let mut names: Vec<String> =
             self.variables.iter().map(|name| name.replace("r#", "")).collect();
+        names.retain(|name| !name.starts_with(super::MADE_UP));
         names.sort_unstable();
         names.dedup();
         names

@@ -7,8 +7,9 @@ use syn::Type;
 
 use super::entry::{Argument, Signature, local, split};
 use super::layout::Layout;
+use super::mirror::type_parameters;
 use super::output::{shaped, shaped_type};
-use super::{literal, runtime};
+use super::{literal, runtime, sliced};
 use crate::request::{Input, Request};
 use crate::syntax::{literal_length, unwrapped_type};
 
@@ -22,11 +23,13 @@ struct Applied {
     /// The parameter as a `T`, if it is an `f64`.
     float: Option<TokenStream>,
     parts: Vec<TokenStream>,
+    /// The inputs in it, as slices of `T`.
+    inputs: Vec<TokenStream>,
     bound: Option<TokenStream>,
 }
 
 pub(super) fn functions(signature: &Signature<'_>) -> TokenStream {
-    let Signature { request, arguments, generics, bound, program, .. } = signature;
+    let Signature { request, arguments, generics, bound, sizes, .. } = signature;
     let runtime = runtime();
     let [lane, slots, lent, call, numbers] =
         ["lane", "slots", "borrowed", "call", "numbers"].map(local);
@@ -37,10 +40,7 @@ pub(super) fn functions(signature: &Signature<'_>) -> TokenStream {
     let floats = applied.iter().filter_map(|parameter| parameter.float.as_ref());
     let parts = applied.iter().flat_map(|parameter| &parameter.parts);
     let tuples = |each: fn(&Applied) -> &TokenStream| {
-        split(arguments, |argument| {
-            let position = arguments.iter().position(|other| std::ptr::eq(other, argument));
-            position.map(|position| each(&applied[position]).clone()).unwrap_or_default()
-        })
+        split(arguments, |argument| each(&applied[argument.position]).clone())
     };
     let (row, borrowed) = tuples(|parameter| &parameter.hosted);
     let (row_type, borrowed_type) = tuples(|parameter| &parameter.hosted_type);
@@ -49,21 +49,37 @@ pub(super) fn functions(signature: &Signature<'_>) -> TokenStream {
         .map(|_| quote!(for<'lane> Kernel: #runtime::Host<#row_type, #borrowed_type>,));
     let declared = quote!(<#generics T: #runtime::Real>(#(#declared),*));
     let bounds = quote!(where #bound #(#bounds)*);
-    // The kernel comes first among the arguments of a driver, and `T` follows it here.
-    let sizes: TokenStream = program.clone().into_iter().skip(1).collect();
+    let inputs = applied.iter().flat_map(|parameter| &parameter.inputs);
+    let traced = quote!(&[#(&#inputs[..]),*].concat(), |#lane| <Kernel as #runtime::Host<_, _>>::trace(#row, &mut #lent));
     let prepare = quote! {
-        let mut #lent = #borrowed;
-        let #call = #runtime::Call::<Kernel, T #sizes>::new([#(#floats),*], &[#(#parts),*], |#lane, #slots| {
+        let #call = #runtime::Call::<Kernel, T, #sizes>::new([#(#floats),*], &[#(#parts),*], |#lane, #slots| {
             <Kernel as #runtime::Host<_, _>>::run(#row, &mut #lent, #slots);
         });
     };
     let [values, outputs] =
         [quote!(T), quote!(Output<T>)].map(|ty| shaped_type(&request.results, &ty));
-    let mut starts = request.result_starts().map(literal);
-    let read = shaped(&request.results, &mut || {
-        let start = starts.next();
-        quote!(#numbers[#start])
-    });
+    let read = |stride: usize| {
+        let mut positions = (0_usize..).step_by(stride).map(literal);
+        shaped(&request.results, &mut || {
+            let position = positions.next();
+            quote!(#numbers[#position])
+        })
+    };
+    let (each_result, each_value) = (read(1), read(request.entries().count()));
+    let mut apply =
+        quote!({ let #numbers = #runtime::fallback::apply::<Kernel, T>(#traced); #each_result });
+    let replayed = quote!(#runtime::fallback::eval_on::<Kernel, T>(#traced));
+    let eval_on = if request.has_slices() {
+        sliced::results(request, &quote!(Output), &replayed)
+    } else {
+        // Only the kernel knows whether the function falls back.
+        let falls_back = quote!(<Kernel as #runtime::Generated>::FALLS_BACK);
+        apply = quote!(if #falls_back #apply else { #prepare let #numbers = #call.apply(); #each_value });
+        quote! {
+            if #falls_back { self::results_of(#runtime::sized(&#replayed)) }
+            else { #prepare self::results_of(&#call.outputs()) }
+        }
+    };
     quote! {
         /// The function on any `Real`, right at any order. On a tape, each result is one node.
         ///
@@ -71,17 +87,16 @@ pub(super) fn functions(signature: &Signature<'_>) -> TokenStream {
         #[inline]
         #[must_use]
         pub fn apply #declared -> #values #bounds {
-            #prepare
-            let #numbers = #call.apply();
-            #read
+            let mut #lent = #borrowed;
+            #apply
         }
 
         /// [`eval`] on what [`apply`] takes, so that the derivatives can be differentiated.
         #[inline]
         #[must_use]
         pub fn eval_on #declared -> #outputs #bounds {
-            #prepare
-            self::results_of(&#call.outputs())
+            let mut #lent = #borrowed;
+            #eval_on
         }
     }
 }
@@ -102,6 +117,7 @@ fn applied(signature: &Signature<'_>, position: usize) -> Applied {
         hosted_type: ty.clone(),
         float: None,
         parts: Vec::new(),
+        inputs: Vec::new(),
         bound: None,
     };
     match inner {
@@ -109,6 +125,13 @@ fn applied(signature: &Signature<'_>, position: usize) -> Applied {
         _ if *is_float => {
             (applied.declared, applied.hosted) = (quote!(#name: T), in_lane(quote!(#name)));
             applied.float = Some(quote!(#name));
+            applied.inputs.push(quote!([#name]));
+        }
+        Type::Slice(_) if !inputs.is_empty() => {
+            applied.declared = quote!(#name: &[T]);
+            applied.hosted = quote!(&#runtime::fallback::sliced::lane(#name, #lane)[..]);
+            applied.hosted_type = quote!(&'lane [f64]);
+            applied.inputs.push(quote!(#name));
         }
         Type::Array(array)
             if !inputs.is_empty() && literal_length(&array.len) == Some(inputs.len()) =>
@@ -121,17 +144,19 @@ fn applied(signature: &Signature<'_>, position: usize) -> Applied {
                 applied.hosted_type = quote!(&'lane [f64; #length]);
             }
             applied.parts = (0..inputs.len()).map(literal).map(|k| quote!(#name[#k])).collect();
+            applied.inputs.push(quote!(#name));
         }
         _ => {
             for input in inputs {
                 let part = local(&input.name(&request.parameters));
                 applied.declared.extend(quote!(, #part: T));
                 applied.parts.push(quote!(#part));
+                applied.inputs.push(quote!([#part]));
             }
             // Each lane is a row, and has its own call of the host.
             if reference.is_empty() {
-                (applied.hosted, applied.bound) =
-                    (quote!(Clone::clone(&#name)), Some(quote!(#ty: Clone,)));
+                applied.hosted = quote!(Clone::clone(&#name));
+                applied.bound = (!type_parameters(ty).is_empty()).then(|| quote!(#ty: Clone,));
             }
         }
     }
@@ -140,7 +165,6 @@ fn applied(signature: &Signature<'_>, position: usize) -> Applied {
 
 /// The items of `Generated` that they read.
 pub(super) fn tables(request: &Request, layout: &Layout) -> TokenStream {
-    let Layout { runs_body, host_reads_parts, has_rules, .. } = layout;
     let leaves = request
         .inputs
         .iter()
@@ -157,9 +181,6 @@ pub(super) fn tables(request: &Request, layout: &Layout) -> TokenStream {
         gradient.as_ref().and_then(|_| pairs.map(|pair| position(&pair)).collect());
     let [gradient, hessian] = [gradient, hessian].map(Option::unwrap_or_default);
     quote! {
-        const RUNS_BODY: bool = #runs_body;
-        const HOST_READS_PARTS: bool = #host_reads_parts;
-        const HAS_RULES: bool = #has_rules;
         const INPUT_LEAVES: &'static [usize] = &[#(#leaves),*];
         const GRADIENT: &'static [usize] = &[#(#gradient),*];
         const HESSIAN: &'static [usize] = &[#(#hessian),*];

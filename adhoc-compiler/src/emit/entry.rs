@@ -5,9 +5,9 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Ident, Type};
 
-use super::mirror::Mirror;
+use super::mirror::{Mirror, type_parameters};
 use super::output::{flat_columns, shaped, shaped_type};
-use super::{applied, literal, runtime};
+use super::{applied, literal, runtime, sliced};
 use crate::request::{Parameter, Request};
 use crate::syntax::unwrapped_type;
 
@@ -38,6 +38,11 @@ pub(super) fn functions(request: &Request) -> TokenStream {
     let is_exclusive =
         signature.arguments.iter().any(|argument| argument.passing == Passing::Borrowed);
     let parallel = (!is_exclusive).then(|| signature.batches(true));
+    let applied = applied::functions(&signature);
+    let functions = quote!(#one_row #batches #parallel #applied);
+    if request.has_slices() {
+        return functions;
+    }
     let (results, columns) =
         (shaped_type(&request.results, &quote!(Output<T>)), signature.columns());
     let count = literal(request.output_count());
@@ -46,13 +51,9 @@ pub(super) fn functions(request: &Request) -> TokenStream {
         let start = starts.next();
         quote!(Output::__read(&numbers[#start..]))
     });
-    let applied = applied::functions(&signature);
     let flat = flat_columns(request, &quote!(columns));
     quote! {
-        #one_row
-        #batches
-        #parallel
-        #applied
+        #functions
 
         #[inline]
         fn results_of<T: Copy>(numbers: &[T; #count]) -> #results {
@@ -72,11 +73,14 @@ pub(super) struct Signature<'a> {
     pub host: TokenStream,
     pub bound: Option<TokenStream>,
     pub slot_count: TokenStream,
+    /// How many parameters, slots and outputs its program has.
+    pub sizes: TokenStream,
     /// The kernel with its sizes, as the arguments of a driver.
     pub program: TokenStream,
 }
 
 pub(super) struct Argument<'a> {
+    pub position: usize,
     pub name: &'a Ident,
     pub ty: TokenStream,
     pub passing: Passing,
@@ -87,8 +91,9 @@ impl<'a> Signature<'a> {
     fn new(request: &'a Request) -> Self {
         let runtime = runtime();
         let mut mirror = Mirror::default();
-        let arguments: Vec<Argument<'a>> = (request.parameters.iter())
-            .map(|parameter| Argument {
+        let arguments: Vec<Argument<'a>> = (request.parameters.iter().enumerate())
+            .map(|(position, parameter)| Argument {
+                position,
                 name: &parameter.name,
                 ty: mirror.ty(&parameter.ty, true),
                 passing: Passing::of(parameter),
@@ -101,7 +106,8 @@ impl<'a> Signature<'a> {
         let bound = (lifetimes.len() + types.len() > 0).then(|| quote!(Kernel: #host,));
         let slot_count = quote!({ <Kernel as #runtime::Generated>::SLOTS });
         let (floats, outputs) = (literal(request.floats().len()), literal(request.output_count()));
-        let program = quote!(Kernel, #floats, #slot_count, #outputs);
+        let sizes = quote!(#floats, #slot_count, #outputs);
+        let program = quote!(Kernel, #sizes);
         Self {
             request,
             arguments,
@@ -109,6 +115,7 @@ impl<'a> Signature<'a> {
             host,
             bound,
             slot_count,
+            sizes,
             program,
         }
     }
@@ -133,6 +140,17 @@ impl<'a> Signature<'a> {
             .filter(|argument| argument.is_float)
             .map(|argument| argument.name);
         let (row, borrowed) = split(&self.arguments, |Argument { name, .. }| quote!(#name));
+        let eval = quote! {
+            /// The value and its derivatives. Takes the function's own arguments.
+            #[inline]
+            #[must_use]
+            pub fn eval #declared -> #results where #bound
+        };
+        if self.request.has_slices() {
+            let numbers = quote!(#runtime::fallback::eval::<Kernel>(&<Kernel as #host>::trace(#row, &mut #borrowed)));
+            let results = sliced::results(self.request, &quote!(Output), &numbers);
+            return quote!(#eval { <Kernel as #runtime::Generated>::check_helpers(); #results });
+        }
         let prepare = quote! {
             <Kernel as #runtime::Generated>::check_helpers();
             let #parameters = [#(#floats),*];
@@ -142,10 +160,7 @@ impl<'a> Signature<'a> {
             }
         };
         quote! {
-            /// The value and its derivatives. Takes the function's own arguments.
-            #[inline]
-            #[must_use]
-            pub fn eval #declared -> #results where #bound {
+            #eval {
                 #prepare
                 self::results_of(&#runtime::eval::<#program>(&#parameters, &#slots))
             }
@@ -187,11 +202,29 @@ impl<'a> Signature<'a> {
             .arguments
             .iter()
             .filter(|argument| is_parallel && argument.passing == Passing::Shared);
-        let shared = shared.map(|argument| &argument.ty);
+        // Not on the whole types: rustc cannot choose between two bounds that differ only in a lifetime.
+        let shared = shared.flat_map(|argument| type_parameters(&argument.ty));
         let bounds = quote!(where #bound #(#shared: Sync,)*);
         let names = self.arguments.iter().map(|argument| argument.name);
         let empty = shaped(&self.request.results, &mut || quote!(Columns::default()));
         let (store_rows, sum_rows) = (self.rows(&rows, None), self.rows(&rows, Some(&weights)));
+        let weighted = quote!(#rows, #runtime::Floats::of(&#weights));
+        let (store_columns, total) = if self.request.has_slices() {
+            let (sliced, each) =
+                (quote!(#runtime::fallback::sliced), format_ident!("{prefix}columns"));
+            let all = sliced::results(
+                self.request,
+                &quote!(Columns),
+                &quote!(#sliced::#each::<Kernel>(#rows)),
+            );
+            let totals = quote!(#sliced::#sum::<Kernel>(#weighted));
+            (quote!(*#columns = #all), sliced::results(self.request, &quote!(Output), &totals))
+        } else {
+            (
+                quote!(#runtime::#store::<#program>(#rows, self::each_column(#columns))),
+                quote!(self::results_of(&#runtime::#sum::<#program>(#weighted))),
+            )
+        };
         let result = |ty: &TokenStream| quote!(::core::result::Result<#ty, #runtime::BatchError>);
         let [batch_result, unit_result, sum_result] =
             [&columns_type, &quote!(()), &results].map(result);
@@ -199,7 +232,7 @@ impl<'a> Signature<'a> {
         let [batch_doc, batch_into_doc, sum_doc] = [
             (
                 "batch",
-                "Every row's value and derivatives, in SIMD. \
+                "Every row's value and derivatives, in SIMD unless it falls back. \
                        Each argument is a slice, a `&Vec`, or one value for all rows.",
             ),
             ("batch_into", "[`batch`] into columns that exist, which are resized to fit."),
@@ -224,14 +257,14 @@ impl<'a> Signature<'a> {
             #[doc = #batch_into_doc]
             pub fn #batch_into <#generics>(#columns: &mut #columns_type, #declared) -> #unit_result #bounds {
                 #store_rows
-                #runtime::#store::<#program>(#rows, self::each_column(#columns));
+                #store_columns;
                 Ok(())
             }
 
             #[doc = #sum_doc]
             pub fn #sum <#generics>(#weights: impl #runtime::Column<f64>, #declared) -> #sum_result #bounds {
                 #sum_rows
-                Ok(self::results_of(&#runtime::#sum::<#program>(#rows, #runtime::Floats::of(&#weights))))
+                Ok(#total)
             }
         }
     }
@@ -262,18 +295,27 @@ impl<'a> Signature<'a> {
             true => (quote!(let mut #lent = #borrowed;), quote!(#lent)),
             false => (quote!(), borrowed),
         };
+        let count = quote!(#runtime::row_count(&[#(#lengths),*])?);
+        let value = match self.request.has_slices() {
+            true => {
+                quote!((#count, |#row: usize| <Kernel as #host>::trace(#arguments, &mut #borrowed)))
+            }
+            false => quote! {
+                #runtime::Rows {
+                    count: #count,
+                    parameters: [#(#runtime::Floats::of(&#floats)),*],
+                    host: <Kernel as #runtime::Generated>::HAS_HOST.then_some(
+                        |#row: usize, #slots: &mut [f64; #slot_count]| {
+                            <Kernel as #host>::run(#arguments, &mut #borrowed, #slots);
+                        },
+                    ),
+                }
+            },
+        };
         quote! {
             <Kernel as #runtime::Generated>::check_helpers();
             #lend
-            let #rows = #runtime::Rows {
-                count: #runtime::row_count(&[#(#lengths),*])?,
-                parameters: [#(#runtime::Floats::of(&#floats)),*],
-                host: <Kernel as #runtime::Generated>::HAS_HOST.then_some(
-                    |#row: usize, #slots: &mut [f64; #slot_count]| {
-                        <Kernel as #host>::run(#arguments, &mut #borrowed, #slots);
-                    },
-                ),
-            };
+            let #rows = #value;
         }
     }
 }

@@ -18,8 +18,6 @@ pub(super) fn explanation(
     layout: &Layout,
     bodies: &[Body],
 ) -> String {
-    let inputs: Vec<String> =
-        request.inputs.iter().map(|input| input.text(&request.parameters)).collect();
     let [value, derivatives] = program.operation_counts();
     let stored = Stored::new(program);
     let method = match program.direction {
@@ -29,18 +27,11 @@ pub(super) fn explanation(
     let passive = match layout.runs_body {
         true => format!(
             "runs once for each row, and gives the kernel {}",
-            counted(layout.tapped.len(), "number")
+            counted(layout.taps.sites.len(), "number")
         ),
         false => "none".to_owned(),
     };
-    let helpers = bodies[1..].iter().map(|helper| {
-        let name = &helper.item.sig.ident;
-        if helper.rule.is_some() { format!("{name} (by its own rule)") } else { name.to_string() }
-    });
-    let helpers: Vec<String> = helpers.collect();
     let rows = [
-        ("inputs", inputs.join(", ")),
-        ("outputs", format!("{}, up to order {}", request.output_count(), request.highest_order())),
         ("method", method.to_owned()),
         (
             "operations",
@@ -58,42 +49,98 @@ pub(super) fn explanation(
             ),
         ),
         ("back-propagator", counted(request.entries().count(), "number")),
-        ("helpers", if helpers.is_empty() { "none".to_owned() } else { helpers.join(", ") }),
         ("passive code", passive),
     ];
-    let heading = format!("{}: one fused kernel", bodies[0].item.sig.ident);
-    rows.iter().fold(heading, |text, (label, row)| format!("{text}\n  {label:17}{row}"))
+    table(
+        request,
+        bodies,
+        "one fused kernel",
+        rows.map(|(label, row)| (label.to_owned(), row)).into(),
+    )
 }
 
-fn counted(count: usize, noun: &str) -> String {
+/// `rows`, after those that every function has.
+pub(super) fn table(
+    request: &Request,
+    bodies: &[Body],
+    heading: &str,
+    rows: Vec<(String, String)>,
+) -> String {
+    let inputs: Vec<String> =
+        request.inputs.iter().map(|input| input.text(&request.parameters)).collect();
+    let helpers = bodies[1..].iter().map(|helper| {
+        let name = &helper.item.sig.ident;
+        if helper.rule.is_some() { format!("{name} (by its own rule)") } else { name.to_string() }
+    });
+    let helpers: Vec<String> = helpers.collect();
+    let outputs = if request.has_slices() {
+        "sized by the slices".to_owned()
+    } else {
+        request.output_count().to_string()
+    };
+    let common = [
+        ("inputs", inputs.join(", ")),
+        ("outputs", format!("{outputs}, up to order {}", request.highest_order())),
+        ("helpers", if helpers.is_empty() { "none".to_owned() } else { helpers.join(", ") }),
+    ];
+    let rows = common.map(|(label, row)| (label.to_owned(), row)).into_iter().chain(rows);
+    let heading = format!("{}: {heading}", bodies[0].item.sig.ident);
+    rows.fold(heading, |text, (label, row)| format!("{text}\n  {label:17}{row}"))
+}
+
+pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Inputs are boxes, what depends on none of them is grey, and results have a double border.
 pub(super) fn dot(request: &Request, program: &Program) -> String {
+    let leaf = |node: Node| match node {
+        Node::Source(Source::Parameter(position)) => {
+            let is_input = request.inputs.iter().any(|input| input.parameter == position);
+            (request.parameters[position].name.to_string(), is_input)
+        }
+        Node::Source(Source::Part(input)) => {
+            (request.inputs[input].text(&request.parameters), true)
+        }
+        Node::Source(Source::Named(_)) => ("constant".to_owned(), false),
+        _ => ("passive".to_owned(), false),
+    };
+    digraph(request, &dot_nodes(program, "n", &leaf))
+}
+
+pub(super) fn digraph(request: &Request, contents: &str) -> String {
+    format!("digraph \"{}\" {{\n  node [fontname=\"Helvetica\"];\n{contents}}}\n", request.module)
+}
+
+/// `leaf` gives the label of a source, and whether it is differentiated.
+pub(super) fn dot_nodes(
+    program: &Program,
+    prefix: &str,
+    leaf: &dyn Fn(Node) -> (String, bool),
+) -> String {
     let (graph, names) = (&program.graph, names(program));
     let mut is_named = vec![false; graph.len()];
     program.names.iter().filter_map(|(_, id, _)| *id).for_each(|id| is_named[id.index()] = true);
     let mut is_active = vec![false; graph.len()];
-    let mut text = format!("digraph \"{}\" {{\n  node [fontname=\"Helvetica\"];\n", request.module);
+    let mut text = String::new();
     for id in program.value_graph() {
         let (node, number) = (graph[id], id.index());
         let mut operands: Vec<NodeId> = Vec::new();
         graph.for_each_operand(node, |operand| operands.push(operand));
-        is_active[number] = match node {
-            Node::Source(Source::Part(_)) => true,
-            Node::Source(Source::Parameter(position)) => {
-                request.inputs.iter().any(|i| i.parameter == position)
-            }
-            _ => {
+        let label;
+        (label, is_active[number]) = match node {
+            Node::Source(_) => leaf(node),
+            _ => (
+                symbol(node),
                 node.carries_derivatives()
-                    && operands.iter().any(|operand| is_active[operand.index()])
-            }
+                    && operands.iter().any(|operand| is_active[operand.index()]),
+            ),
         };
-        let label = match (node, label(request, node)) {
-            (Node::Source(Source::Parameter(_) | Source::Part(_)), label) => label,
-            (_, label) if is_named[number] => format!("{} = {label}", names[number]),
-            (_, label) => label,
+        let is_repeated = names[number] == label || matches!(node, Node::Source(Source::Part(_)));
+        let label = if is_named[number] && !is_repeated {
+            format!("{} = {label}", names[number])
+        } else {
+            label
         };
         let shape = match node {
             Node::Constant(_) => "plaintext",
@@ -102,7 +149,10 @@ pub(super) fn dot(request: &Request, program: &Program) -> String {
         };
         let colour = if is_active[number] { "" } else { ", color=gray50, fontcolor=gray50" };
         let border = if program.results.contains(&id) { ", peripheries=2" } else { "" };
-        let _ = writeln!(text, "  n{number} [label=\"{label}\", shape={shape}{colour}{border}];");
+        let _ = writeln!(
+            text,
+            "  {prefix}{number} [label=\"{label}\", shape={shape}{colour}{border}];"
+        );
         let is_ordered =
             operands.len() > 1 && !matches!(node, Node::Binary(Binary::Add | Binary::Mul, ..));
         for (position, operand) in (1..).zip(operands) {
@@ -111,23 +161,15 @@ pub(super) fn dot(request: &Request, program: &Program) -> String {
             } else {
                 String::new()
             };
-            let _ = writeln!(text, "  n{} -> n{number}{mark};", operand.index());
+            let _ = writeln!(text, "  {prefix}{} -> {prefix}{number}{mark};", operand.index());
         }
     }
-    text + "}\n"
+    text
 }
 
-fn label(request: &Request, node: Node) -> String {
+fn symbol(node: Node) -> String {
     let symbol = match node {
         Node::Constant(bits) => return format!("{:?}", f64::from_bits(bits)),
-        Node::Source(Source::Parameter(position)) => {
-            return request.parameters[position].name.to_string();
-        }
-        Node::Source(Source::Part(input)) => {
-            return request.inputs[input].text(&request.parameters);
-        }
-        Node::Source(Source::Named(_)) => "constant",
-        Node::Source(_) => "passive",
         Node::Binary(Binary::Add, ..) => "+",
         Node::Binary(Binary::Sub, ..) | Node::Neg(_) => "-",
         Node::Binary(Binary::Mul, ..) => "*",

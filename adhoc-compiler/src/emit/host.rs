@@ -25,8 +25,8 @@ pub(super) fn allowances() -> TokenStream {
     }
 }
 
-/// `numbers` are the sites that the function's own kernel reads.
-pub(super) fn registration(mut bodies: Vec<Body>, numbers: &FxHashSet<Site>) -> TokenStream {
+/// `read` are the sites that the function's own kernel reads.
+pub(super) fn registration(mut bodies: Vec<Body>, read: &FxHashSet<Site>) -> TokenStream {
     let runtime = runtime();
     let checks = helper_checks(&bodies);
     let body = bodies.swap_remove(0);
@@ -82,7 +82,7 @@ pub(super) fn registration(mut bodies: Vec<Body>, numbers: &FxHashSet<Site>) -> 
     let lints = quote!(#(#lints)*);
     let (inputs, statements) = match &body.rule {
         Some(rule) => (plain_inputs(&signature), by_rule(rule, &signature)),
-        None => (signature.inputs.to_token_stream(), instrumented(body, numbers)),
+        None => (signature.inputs.to_token_stream(), instrumented(body, read)),
     };
     quote! {
         pub struct __AdhocHost;
@@ -167,7 +167,8 @@ fn helper_checks(bodies: &[Body]) -> TokenStream {
     checks.collect()
 }
 
-/// A host that gives the function's value at site 0, and the rule's derivatives at the next ones.
+/// A host that gives the function's value at site 0, then the rule's derivatives, then the arguments
+/// that they are in.
 fn by_rule(rule: &UserRule, signature: &Signature) -> TokenStream {
     let (runtime, frame, names) = (runtime(), frame(), argument_names(signature));
     let (function, explicit) = (&signature.ident, generic_names(signature));
@@ -187,12 +188,15 @@ fn by_rule(rule: &UserRule, signature: &Signature) -> TokenStream {
     let count = literal(rule.derivatives.len());
     let (indices, sites) =
         ((0..rule.derivatives.len()).map(literal), (1..=rule.derivatives.len()).map(literal));
+    let arguments = rule.wrt.iter().map(|&position| &names[position]);
+    let argument_sites = (1 + rule.derivatives.len()..).map(literal);
     quote! {
         let __value = #call;
         if #frame.is_traced() {
             let __derivatives: [f64; #count] = #derivatives;
             #frame.see(0, &__value);
             #(#frame.see(#sites, &__derivatives[#indices]);)*
+            #(#frame.see(#argument_sites, &#arguments);)*
         }
         #runtime::ReturnsMustNotBeHiddenInMacros(__value)
     }

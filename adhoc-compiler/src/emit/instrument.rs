@@ -8,7 +8,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, ExprCall, FieldValue, FnArg, Ident, Item, Pat, Stmt};
 
 use super::{literal, runtime};
-use crate::body::{Body, Callees, Mode, Site, Sites};
+use crate::body::{Body, Callees, Measure, Mode, Site, Sites, vec_contents};
 use crate::syntax::{split_guard, unwrapped};
 
 /// The variable that holds the current frame.
@@ -16,11 +16,11 @@ pub(super) fn frame() -> Ident {
     Ident::new("__adhoc_frame", Span::mixed_site())
 }
 
-/// The statements of the host. Where a site is among `numbers`, rustc checks that it holds one.
-pub(super) fn instrumented(body: Body, numbers: &FxHashSet<Site>) -> TokenStream {
+/// The statements of the host. Where a site is among `read`, rustc checks the type there.
+pub(super) fn instrumented(body: Body, read: &FxHashSet<Site>) -> TokenStream {
     let Body { mut item, sites, callees, .. } = body;
     let mut taps =
-        Taps { sites: &sites, callees: &callees, numbers, frame: frame(), closure_depth: 0 };
+        Taps { sites: &sites, callees: &callees, read, frame: frame(), closure_depth: 0 };
     let bindings = item.sig.inputs.iter().map(|input| match input {
         FnArg::Typed(input) => taps.bindings(&input.pat),
         FnArg::Receiver(_) => TokenStream::new(),
@@ -35,7 +35,7 @@ pub(super) fn instrumented(body: Body, numbers: &FxHashSet<Site>) -> TokenStream
 struct Taps<'a> {
     sites: &'a Sites,
     callees: &'a Callees,
-    numbers: &'a FxHashSet<Site>,
+    read: &'a FxHashSet<Site>,
     frame: Ident,
     closure_depth: usize,
 }
@@ -43,19 +43,41 @@ struct Taps<'a> {
 impl Taps<'_> {
     /// A call of the recorder's `method`.
     fn tap(&self, method: &str, site: Site, value: &dyn ToTokens) -> TokenStream {
-        let is_checked = self.numbers.contains(&site) && matches!(method, "see" | "pass");
-        let method = format_ident!("{method}{}", if is_checked { "_number" } else { "" });
+        let is_checked = self.read.contains(&site) && matches!(method, "see" | "pass" | "own");
+        let method = format_ident!("{method}{}", if is_checked { "_checked" } else { "" });
         let (frame, site) = (&self.frame, literal(site));
         quote!(#frame.#method(#site, #value))
     }
 
     fn bindings(&self, pattern: &Pat) -> TokenStream {
-        let taps = self
-            .sites
-            .bindings(pattern)
-            .iter()
-            .map(|(name, site)| self.tap("see", *site, &reference(name)));
+        let taps = self.sites.bindings(pattern).iter().flat_map(|(name, site)| {
+            let own = self.sites.owner(*site).map(|owner| self.tap("own", owner, &reference(name)));
+            [self.tap("see", *site, &reference(name))].into_iter().chain(own)
+        });
         quote!(#(#taps;)*)
+    }
+
+    /// Records the length of `place`, which is not evaluated unless the kernel wants that.
+    fn measure(&self, site: Site, place: &dyn ToTokens) -> TokenStream {
+        let (runtime, frame, site) = (runtime(), &self.frame, literal(site));
+        quote!(#runtime::measure!(#frame, #site, #place))
+    }
+
+    /// What looks at the operands of `expr` before it is evaluated.
+    fn looks_ahead(&self, expr: &Expr) -> Vec<TokenStream> {
+        let operands: Vec<&Expr> = match expr {
+            Expr::MethodCall(call) => [&*call.receiver].into_iter().chain(&call.args).collect(),
+            Expr::Binary(binary) => vec![&binary.left],
+            _ => Vec::new(),
+        };
+        let look = |operand: &Expr| match (self.sites.value(operand), self.sites.length(operand)) {
+            (Some((site, Mode::BeforeParent)), _) => {
+                Some(self.tap("see", site, &reference(operand)))
+            }
+            (_, Some((site, Measure::Place))) => Some(self.measure(site, operand)),
+            _ => None,
+        };
+        operands.into_iter().filter_map(look).collect()
     }
 
     /// What follows the match of a pattern that can fail.
@@ -88,6 +110,15 @@ impl Taps<'_> {
                 let bindings = self.bindings(&each.pat);
                 visit_mut::visit_expr_for_loop_mut(self, each);
                 prepend(&mut each.body, quote!(let #frame = #frame.next(#site); #bindings));
+            }
+            Expr::Loop(repeated) if let Some(site) = site => {
+                self.visit_block_mut(&mut repeated.body);
+                prepend(&mut repeated.body, quote!(let #frame = #frame.next(#site);));
+            }
+            Expr::Call(call) if vec_contents(call).is_some() => {
+                visit_mut::visit_expr_call_mut(self, call);
+                let contents = &call.args;
+                *expr = Expr::Verbatim(quote!(::std::vec! #contents));
             }
             Expr::Call(call) if let Some(site) = site => *expr = self.framed_call(call, &site),
             Expr::If(branch) if matches!(*branch.cond, Expr::Let(_)) => {
@@ -151,19 +182,19 @@ impl Taps<'_> {
 
 impl VisitMut for Taps<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        let tap = self.sites.value(expr);
-        let first: Option<&Expr> = match &*expr {
-            Expr::MethodCall(call) => Some(&call.receiver),
-            Expr::Binary(binary) => Some(&binary.left),
-            _ => None,
-        };
-        let before = first.and_then(|first| match self.sites.value(first)? {
-            (site, Mode::BeforeParent) => Some(self.tap("see", site, &reference(first))),
-            _ => None,
-        });
+        let (tap, length) = (self.sites.value(expr), self.sites.length(expr));
+        let (collection, before) = (self.sites.collection(expr), self.looks_ahead(expr));
         self.operands(expr);
-        if let Some(before) = before {
-            *expr = Expr::Verbatim(quote!((#before, #expr).1));
+        if let Some(site) = collection {
+            *expr = Expr::Verbatim(self.tap("collected", site, expr));
+        }
+        for look in before {
+            *expr = Expr::Verbatim(quote!((#look, #expr).1));
+        }
+        if let Some((site, Measure::Value)) = length {
+            let value = Ident::new("__adhoc_measured", Span::mixed_site());
+            let measure = self.measure(site, &value);
+            *expr = Expr::Verbatim(quote!((match (#expr) { #value => { #measure; #value } })));
         }
         *expr = Expr::Verbatim(match tap {
             Some((site, Mode::Passing)) => self.tap("pass", site, expr),

@@ -1,32 +1,63 @@
 //! The trait implementations that make a module's `Kernel` work.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use syn::spanned::Spanned;
-use syn::visit_mut::{self, VisitMut};
-use syn::{Generics, Ident, Type, parse_quote};
 
-use super::entry::Passing;
+use super::host_entry::{self, HostEntry};
 use super::layout::Layout;
 use super::output::{self, numbered, shaped, shaped_type};
 use super::program::{self, Stored};
+use super::taps::Taps;
 use super::{applied, checks, explain, host, literal, node_types, runtime, type_number};
 use crate::body::Body;
 use crate::lower::Plan;
 use crate::optimize::Program;
 use crate::request::Request;
 
+/// What differs between one fused kernel and a function that falls back.
+pub(super) struct Parts<'a> {
+    pub plan: &'a Plan,
+    pub taps: &'a Taps,
+    /// More items beside the program.
+    pub functions: TokenStream,
+    /// More items of `Generated`.
+    pub tables: TokenStream,
+    /// The implementation of `Host`.
+    pub host: TokenStream,
+    pub explanation: String,
+    pub dot: String,
+}
+
 pub fn kernel(request: &Request, plan: &Plan, program: &Program, bodies: Vec<Body>) -> TokenStream {
-    let (runtime, module) = (runtime(), &request.module);
-    let (layout, stored) = (Layout::new(request, plan, program), Stored::new(program));
-    let functions = program::functions(program, &layout, &stored);
-    let node_types = node_types::node_types(module, program, &layout, &stored);
-    let description = description(request, program, &layout, &stored, &bodies[0]);
-    let workings = workings(request, program, &layout, &stored, &bodies);
-    let checks = [checks::primitives(plan, &bodies), checks::helpers(&bodies)];
-    let plan = layout.plan();
-    let entry = host_entry(request, &layout, &bodies[0]);
-    let own_sites = layout.tapped.iter().filter(|(function, _)| *function == bodies[0].id);
+    let layout = Layout::new(request, plan, program);
+    let parts = Parts {
+        plan,
+        taps: &layout.taps,
+        functions: TokenStream::new(),
+        tables: applied::tables(request, &layout),
+        host: host(request, &layout, &bodies[0]),
+        explanation: explain::explanation(request, program, &layout, &bodies),
+        dot: explain::dot(request, program),
+    };
+    assemble(request, program, &layout, parts, bodies)
+}
+
+pub(super) fn assemble(
+    request: &Request,
+    program: &Program,
+    layout: &Layout,
+    parts: Parts<'_>,
+    bodies: Vec<Body>,
+) -> TokenStream {
+    let (runtime, module, stored) = (runtime(), &request.module, Stored::new(program));
+    let straight_line = program::functions(program, layout, &stored);
+    let node_types = node_types::node_types(module, program, layout, &stored);
+    let description = description(request, program, layout, &stored, &bodies[0]);
+    let workings = workings(request, program, layout, &stored, &parts, &bodies);
+    let checks = [checks::primitives(parts.plan, &bodies), checks::helpers(&bodies)];
+    let Parts { taps, functions, host: entry, .. } = parts;
+    let plan = taps.plan();
+    let own_sites = taps.sites.iter().filter(|(function, _)| *function == bodies[0].id);
     let own_sites = own_sites.map(|&(_, site)| site).collect();
     let host = host::registration(bodies, &own_sites);
     let allow = host::allowances();
@@ -37,6 +68,7 @@ pub fn kernel(request: &Request, plan: &Plan, program: &Program, bodies: Vec<Bod
             #host
 
             mod __adhoc_program {
+                #straight_line
                 #functions
 
                 pub struct Plan;
@@ -110,6 +142,7 @@ fn workings(
     program: &Program,
     layout: &Layout,
     stored: &Stored,
+    parts: &Parts<'_>,
     bodies: &[Body],
 ) -> TokenStream {
     let (runtime, module) = (runtime(), &request.module);
@@ -129,31 +162,19 @@ fn workings(
     });
     let full_order =
         literal(if request.wrt.len() == request.inputs.len() { request.order } else { 0 });
-    let explanation = explain::explanation(request, program, layout, bodies);
-    let dot = explain::dot(request, program);
+    let Parts { tables, explanation, dot, .. } = parts;
+    let Layout { runs_body, host_reads_parts, has_rules, .. } = layout;
     let callers =
         bodies.iter().filter(|body| body.callees.0.iter().any(|callee| callee.helper.is_some()));
     let callers = callers.map(|body| body.id);
-    let constants = layout.constants.iter().map(|&(function, site)| {
-        let site = literal(site);
-        quote!(<#runtime::Registry as #runtime::Registered<#function, _>>::constant(#site))
-    });
-    let constants = quote!([#(#constants),*]);
+    let constants = constants(layout);
 
     let value_type = shaped_type(&request.results, &quote!(f64));
     let mut results = program.results.iter();
     let value = shaped(&request.results, &mut || {
         results.next().and_then(|&id| stored.read(program, id)).into_token_stream()
     });
-    let starts = request.result_starts().map(literal);
-    let values =
-        program.results.iter().zip(starts).map(|(&id, start)| match stored.read(program, id) {
-            constant if program.graph.as_constant(id).is_some() => {
-                quote!(__outputs[#start] = __outputs[0].splat(#constant);)
-            }
-            place => quote!(__outputs[#start] = #place;),
-        });
-    let tables = applied::tables(request, layout);
+    let values = stored.copy_results(program, request.entries().count());
     let flatten = shaped(&request.results, &mut numbered(|k| quote!(__numbers[#k])));
     quote! {
         impl #runtime::Program<#parameters, #slots, #outputs> for #module::Kernel {
@@ -178,13 +199,16 @@ fn workings(
             ) {
                 let mut __stored = #runtime::blank(__outputs[0]);
                 __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, &mut __stored);
-                #(#values)*
+                #values
             }
         }
 
         impl #runtime::Generated for #module::Kernel {
             const SLOTS: usize = #slots;
             const HAS_HOST: bool = #has_host;
+            const RUNS_BODY: bool = #runs_body;
+            const HOST_READS_PARTS: bool = #host_reads_parts;
+            const HAS_RULES: bool = #has_rules;
             #tables
             const DERIVATIVES: &'static [&'static [u16]] = &[#(#derivatives),*];
             const FULL_ORDER: usize = #full_order;
@@ -236,66 +260,35 @@ fn workings(
     }
 }
 
-/// The implementation of `Host`, which has the function's real parameter types.
-fn host_entry(request: &Request, layout: &Layout, body: &Body) -> TokenStream {
-    let (runtime, module) = (runtime(), &request.module);
-    let mut named = NameImplTraits(body.item.sig.generics.clone());
-    let (mut row, mut borrowed, mut arguments) = (Vec::new(), Vec::new(), Vec::new());
-    let name = |position: usize| format_ident!("__argument_{position}");
-    for (position, parameter) in request.parameters.iter().enumerate() {
-        let mut ty = parameter.ty.clone();
-        named.visit_type_mut(&mut ty);
-        if Passing::of(parameter) == Passing::Borrowed {
-            let index = syn::Index::from(borrowed.len());
-            arguments.push(quote!(&mut *__borrowed.#index));
-            borrowed.push(ty);
-        } else {
-            arguments.push(name(position).into_token_stream());
-            row.push((name(position), ty));
-        }
-    }
+/// An array of the values of the named constants.
+pub(super) fn constants(layout: &Layout) -> TokenStream {
+    let runtime = runtime();
+    let constants = layout.constants.iter().map(|&(function, site)| {
+        let site = literal(site);
+        quote!(<#runtime::Registry as #runtime::Registered<#function, _>>::constant(#site))
+    });
+    quote!([#(#constants),*])
+}
+
+fn host(request: &Request, layout: &Layout, body: &Body) -> TokenStream {
+    let (runtime, entry) = (runtime(), HostEntry::new(request, body));
+    let HostEntry { parameters, call, .. } = &entry;
     let parts = request.parts().into_iter().enumerate().map(|(slot, input)| {
-        let input = &request.inputs[input];
-        // A field that is missing, or is no `f64`, is then reported where `wrt` names it.
-        let span = input.fields.last().map_or(Span::call_site(), Spanned::span);
-        let parameter =
-            Ident::new(&name(input.parameter).to_string(), Span::call_site().located_at(span));
-        let (slot, fields, element) =
-            (literal(slot), &input.fields, input.element.map(literal).into_iter());
-        quote!(__slots[#slot] = #parameter #(.#fields)* #([#element])*;)
+        let (slot, value) = (literal(slot), host_entry::input(&request.inputs[input]));
+        quote!(__slots[#slot] = #value;)
     });
-    let run = layout.runs_body.then(|| {
+    let run = layout
+        .runs_body
+        .then(|| quote!(#runtime::record::<__adhoc_program::Plan, _>(__slots, #call);));
+    // Only after an error is there a kernel for slices, and it is never run.
+    let methods = (!request.has_slices()).then(|| {
         quote! {
-            #runtime::record::<__adhoc_program::Plan>(__slots, |__frame| {
-                __AdhocHost.host(__frame, #(#arguments),*);
-            });
-        }
-    });
-    let (names, types): (Vec<Ident>, Vec<Type>) = row.into_iter().unzip();
-    let (row, borrowed) = (quote!((#(#types,)*)), quote!((#(#borrowed,)*)));
-    let (generics, _, bounds) = named.0.split_for_impl();
-    quote! {
-        impl #generics #runtime::Host<#row, #borrowed> for #module::Kernel #bounds {
             #[inline]
-            fn run((#(#names,)*): #row, __borrowed: &mut #borrowed, __slots: &mut [f64]) {
+            fn run(#parameters, __slots: &mut [f64]) {
                 #(#parts)*
                 #run
             }
         }
-    }
-}
-
-/// Turns each `impl Trait` into a type parameter.
-struct NameImplTraits(Generics);
-
-impl VisitMut for NameImplTraits {
-    fn visit_type_mut(&mut self, ty: &mut Type) {
-        visit_mut::visit_type_mut(self, ty);
-        if let Type::ImplTrait(anonymous) = ty {
-            let (name, bounds) =
-                (format_ident!("__Anonymous{}", self.0.params.len()), &anonymous.bounds);
-            self.0.params.push(parse_quote!(#name: #bounds));
-            *ty = parse_quote!(#name);
-        }
-    }
+    });
+    entry.implementation(request, &methods.unwrap_or_default())
 }

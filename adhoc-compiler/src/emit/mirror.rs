@@ -9,7 +9,7 @@ use syn::ext::IdentExt;
 use syn::{Ident, Lifetime, Type};
 
 use super::literal;
-use crate::syntax::{literal_length, primitive_name, unwrapped_type};
+use crate::syntax::{identifiers, literal_length, primitive_name, unwrapped_type};
 
 /// Rewrites types with a parameter for each lifetime, and for each part that is not built in.
 #[derive(Default)]
@@ -67,4 +67,10 @@ impl Mirror {
             }
         }
     }
+}
+
+/// The type parameters in a type that [`Mirror::ty`] wrote.
+pub(super) fn type_parameters(ty: &TokenStream) -> Vec<Ident> {
+    // Only their names have an underscore.
+    identifiers(ty.clone()).into_iter().filter(|name| name.to_string().contains('_')).collect()
 }

@@ -7,6 +7,8 @@ mod module;
 
 mod output;
 
+mod sliced;
+
 mod entry;
 
 mod applied;
@@ -15,7 +17,11 @@ mod mirror;
 
 mod kernel;
 
+mod fallback;
+
 mod layout;
+
+mod taps;
 
 mod program;
 
@@ -26,6 +32,8 @@ mod node_types;
 mod explain;
 
 mod checks;
+
+mod host_entry;
 
 mod host;
 
@@ -38,6 +46,7 @@ use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 use syn::Ident;
 
+pub use fallback::{fallback_kernel, fallback_preview};
 pub use host::helper;
 pub use kernel::{kernel, preview};
 pub use module::{failed_module, module};

@@ -33,7 +33,7 @@ pub fn module(request: &Request, function: &ItemFn) -> TokenStream {
             #types
             #functions
 
-            /// What is fused, how many operations it takes, and how large the buffers are.
+            /// What is fused and what falls back, how many operations it takes, and the buffers' sizes.
             #[must_use]
             pub fn explain() -> ::std::string::String {
                 <Kernel as #runtime::Generated>::EXPLANATION.into()
@@ -66,24 +66,26 @@ pub fn failed_module(module: &Ident, function: &ItemFn, error: &Error) -> TokenS
 fn inputs(request: &Request) -> TokenStream {
     let runtime = runtime();
     let mut taken: FxHashSet<String> = FxHashSet::default();
-    let markers = request.inputs.iter().enumerate().map(|(number, input)| {
-        let mut name = input.name(&request.parameters);
-        while !taken.insert(name.clone()) {
-            name.push('_');
-        }
-        let doc = format!("The input `{}`.", input.text(&request.parameters));
-        let (name, number) = (identifier(&name), type_number(number));
-        quote! {
-            #[doc = #doc]
-            #[derive(Clone, Copy, Debug)]
-            pub struct #name;
-
-            impl #runtime::Input for self::#name {
-                type Kernel = super::Kernel;
-                type Number = #number;
+    let markers = request.inputs.iter().enumerate().filter(|(_, input)| !input.is_slice).map(
+        |(number, input)| {
+            let mut name = input.name(&request.parameters);
+            while !taken.insert(name.clone()) {
+                name.push('_');
             }
-        }
-    });
+            let doc = format!("The input `{}`.", input.text(&request.parameters));
+            let (name, number) = (identifier(&name), type_number(number));
+            quote! {
+                #[doc = #doc]
+                #[derive(Clone, Copy, Debug)]
+                pub struct #name;
+
+                impl #runtime::Input for self::#name {
+                    type Kernel = super::Kernel;
+                    type Number = #number;
+                }
+            }
+        },
+    );
     markers.collect()
 }
 
@@ -91,8 +93,11 @@ fn inputs(request: &Request) -> TokenStream {
 fn computed(request: &Request) -> TokenStream {
     let runtime = runtime();
     let mut seen = FxHashSet::default();
+    let unsliced = request
+        .entries()
+        .filter(|entry| entry.iter().all(|&input| !request.inputs[input].is_slice));
     let distinct =
-        request.entries().enumerate().filter(|(_, entry)| !entry.is_empty() && seen.insert(*entry));
+        unsliced.enumerate().filter(|(_, entry)| !entry.is_empty() && seen.insert(*entry));
     let implementations = distinct.map(|(position, entry)| {
         let numbers = entry.iter().rev().map(|&input| type_number(input));
         let index = numbers.fold(

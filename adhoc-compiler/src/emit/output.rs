@@ -7,10 +7,13 @@ use super::{literal, runtime};
 use crate::request::{Field, Request, Shape};
 
 pub(super) fn types(request: &Request) -> TokenStream {
+    if request.has_slices() {
+        return super::sliced::types(request);
+    }
     let runtime = runtime();
     let declarations = |element: &TokenStream| -> TokenStream {
         let declare = |field: &Field| {
-            let lengths = field.dimensions.iter().rev().map(|&length| literal(length));
+            let lengths = field.dimensions().into_iter().rev().map(literal);
             let ty = lengths.fold(element.clone(), |inner, length| quote!([#inner; #length]));
             let (name, doc) = (&field.name, documentation(request, field));
             quote!(#[doc = #doc] pub #name: #ty,)
@@ -25,6 +28,7 @@ pub(super) fn types(request: &Request) -> TokenStream {
     let read = structure(request, &quote!(Self), &mut numbered(|k| quote!(numbers[#k])));
     let names = quote!(<Kernel as #runtime::Kernel>::OUTPUTS);
     let serde = serde(request, &names);
+    let (getter, length) = (getter(&quote!(self.entries())), columns_length());
     quote! {
         /// A value and its partial derivatives.
         #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,15 +36,7 @@ pub(super) fn types(request: &Request) -> TokenStream {
         pub struct Output<T = f64> { #output_fields }
 
         impl<T: Copy> Output<T> {
-            /// One derivative, such as `d(input::x) * d(input::y)`, in any order of its factors.
-            #[inline]
-            #[must_use]
-            pub fn get<I>(&self, _derivative: #runtime::Derivative<Kernel, I>) -> T
-            where
-                Kernel: #runtime::Computes<I>,
-            {
-                *self.entries()[<Kernel as #runtime::Computes<I>>::POSITION]
-            }
+            #getter
 
             /// Each number with its name, in the order of the fields.
             pub fn iter(&self) -> impl Iterator<Item = (&'static str, T)> + use<T> {
@@ -72,17 +68,7 @@ pub(super) fn types(request: &Request) -> TokenStream {
         pub struct Columns { #column_fields }
 
         impl Columns {
-            /// The number of rows.
-            #[must_use]
-            pub fn len(&self) -> usize {
-                self.value.len()
-            }
-
-            /// Whether there are no rows.
-            #[must_use]
-            pub fn is_empty(&self) -> bool {
-                self.value.is_empty()
-            }
+            #length
 
             /// Each column with its name, in the order of the fields.
             pub fn iter(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
@@ -98,6 +84,38 @@ pub(super) fn types(request: &Request) -> TokenStream {
         }
 
         #runtime::if_serde! { #serde }
+    }
+}
+
+/// `Output::get`, given an array of references to the numbers that it can give.
+pub(super) fn getter(entries: &TokenStream) -> TokenStream {
+    let runtime = runtime();
+    quote! {
+        /// One derivative, such as `d(input::x) * d(input::y)`, in any order of its factors.
+        #[inline]
+        #[must_use]
+        pub fn get<I>(&self, _derivative: #runtime::Derivative<Kernel, I>) -> T
+        where
+            Kernel: #runtime::Computes<I>,
+        {
+            *#entries[<Kernel as #runtime::Computes<I>>::POSITION]
+        }
+    }
+}
+
+pub(super) fn columns_length() -> TokenStream {
+    quote! {
+        /// The number of rows.
+        #[must_use]
+        pub fn len(&self) -> usize {
+            self.value.len()
+        }
+
+        /// Whether there are no rows.
+        #[must_use]
+        pub fn is_empty(&self) -> bool {
+            self.value.is_empty()
+        }
     }
 }
 
@@ -203,9 +221,9 @@ fn structure(
     element: &mut dyn FnMut() -> TokenStream,
 ) -> TokenStream {
     let fields = request.fields.iter().map(|field| {
-        let lengths = field.dimensions.iter().rev();
+        let lengths = field.dimensions().into_iter().rev();
         let shape =
-            lengths.fold(Shape::Number, |inner, &length| Shape::Array(Box::new(inner), length));
+            lengths.fold(Shape::Number, |inner, length| Shape::Array(Box::new(inner), length));
         let (name, value) = (&field.name, shaped(&shape, element));
         quote!(#name: #value)
     });
@@ -213,9 +231,9 @@ fn structure(
 }
 
 /// `d_x`, or `d_vols[0]`, `d_vols[1]` and so on.
-fn accesses(field: &Field) -> Vec<TokenStream> {
+pub(super) fn accesses(field: &Field) -> Vec<TokenStream> {
     let name = &field.name;
-    field.dimensions.iter().fold(vec![quote!(#name)], |outer, &length| {
+    field.dimensions().into_iter().fold(vec![quote!(#name)], |outer, length| {
         let indexed = outer
             .iter()
             .flat_map(|access| (0..length).map(literal).map(move |k| quote!(#access[#k])));
@@ -223,7 +241,7 @@ fn accesses(field: &Field) -> Vec<TokenStream> {
     })
 }
 
-fn documentation(request: &Request, field: &Field) -> String {
+pub(super) fn documentation(request: &Request, field: &Field) -> String {
     match &field.entries[..] {
         [value] if value.is_empty() => "The value.".to_owned(),
         [only] => format!("The partial derivative {}.", request.describe(only)),

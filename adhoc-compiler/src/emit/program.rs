@@ -47,6 +47,20 @@ impl Stored {
             .map(|position| quote!(__stored.0[#position]))
             .or(program.graph.as_constant(id).map(float))
     }
+
+    /// Statements that copy the results from `__stored` to `__outputs`, so far apart.
+    pub fn copy_results(&self, program: &Program, stride: usize) -> TokenStream {
+        let positions = (0_usize..).step_by(stride).map(literal);
+        let copies = program.results.iter().zip(positions).map(|(&id, position)| {
+            match self.read(program, id) {
+                constant if program.graph.as_constant(id).is_some() => {
+                    quote!(__outputs[#position] = __outputs[0].splat(#constant);)
+                }
+                place => quote!(__outputs[#position] = #place;),
+            }
+        });
+        copies.collect()
+    }
 }
 
 pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> TokenStream {
@@ -214,7 +228,7 @@ pub(super) fn indexed(array: TokenStream, position: usize) -> TokenStream {
     quote!(#array[#position])
 }
 
-fn float(value: f64) -> TokenStream {
+pub(super) fn float(value: f64) -> TokenStream {
     match value {
         f64::INFINITY => quote!(f64::INFINITY),
         f64::NEG_INFINITY => quote!(f64::NEG_INFINITY),

@@ -50,6 +50,28 @@ pub enum Source {
     Named(usize),
     /// A derivative that the user's rule of this number does not supply.
     Unsupplied(usize),
+    /// The output of this number, which the host of a function that falls back works out.
+    Computed(usize),
+    /// The number in this register of a script.
+    Held(usize),
+    /// Whether only the host has that number, as a tap would say it.
+    IsHosted(usize),
+    /// The position in this register; NaN if it has none.
+    Position(usize),
+    /// How many rounds of this loop of a script have gone before.
+    Round(usize),
+}
+
+impl Source {
+    /// The register of a script that it is read from.
+    pub fn register(self) -> Option<usize> {
+        match self {
+            Self::Held(register) | Self::IsHosted(register) | Self::Position(register) => {
+                Some(register)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// A call of a function whose value and derivatives the host supplies.

@@ -1,16 +1,16 @@
 //! Calls of functions: helpers are written out, and primitives become nodes.
 
-use syn::{Error, Expr, ExprCall, FnArg, Result, ReturnType};
+use syn::{Error, Expr, ExprCall, FnArg, Result};
 
 use super::control::Kind;
-use super::pattern::annotated;
+use super::pattern::returned;
 use super::primitive::are_readable;
 use super::value::{Type, Value};
-use super::{Activation, Frame, Lowerer};
+use super::{Activation, Frame, Lowerer, Round};
 use crate::body::{Body, Callee, Primitive};
 use crate::graph::{Node, NodeId, Supplied};
 use crate::request::UserRule;
-use crate::syntax::{array_from_fn, f64_method, is_camel_case, text, unwrapped};
+use crate::syntax::{array_from_fn, as_name, f64_method, is_camel_case, text, unwrapped};
 
 /// How deep helpers and closures may nest.
 const MAX_DEPTH: usize = 64;
@@ -20,12 +20,16 @@ impl<'a> Lowerer<'a> {
         if let Some((closure, length)) = array_from_fn(call) {
             return self.array_from_fn(expr, closure, length);
         }
+        if let Some(list) = self.vec_literal(call)? {
+            return Ok(list);
+        }
         let function = self.expr(&call.func)?;
         let arguments = self.exprs(&call.args)?;
         let written: Vec<&Expr> = call.args.iter().collect();
         let body = self.here.body;
         let is_active = arguments.iter().any(|argument| self.is_active(argument));
-        let frame = |this: &mut Self| this.frame(this.here.frame, body.sites.frame(expr), None);
+        let frame =
+            |this: &mut Self| this.frame(this.here.frame, body.sites.frame(expr), Round::Only);
 
         if let Value::Closure(closure) = &function {
             let frame = frame(self).filter(|_| closure.is_announced);
@@ -47,14 +51,24 @@ impl<'a> Lowerer<'a> {
                 return Ok(number.clone());
             }
         }
+        if let Some(value) =
+            self.list_function(call, &arguments)?.or_else(|| self.stream_function(call, &arguments))
+        {
+            return Ok(value);
+        }
+        if let ([value], true) = (&arguments[..], is_active)
+            && as_name(&call.func).is_some_and(|name| name == "Some")
+            && !value.borrows()
+        {
+            return Ok(self.some(value.clone()));
+        }
         let callee = body.callees.find(call);
         match callee {
             Some((_, Callee { helper: Some(id), .. })) => {
                 let helper = self.bodies.iter().find(|body| body.id == *id).expect("it was linked");
                 let frame = frame(self);
-                self.inline_or_host(&arguments.clone(), |this| {
-                    this.helper(helper, frame, arguments, call)
-                })
+                let inline = |this: &mut Self| this.helper(helper, frame, arguments.clone(), call);
+                Ok(returned(self.inline_or_host(&arguments, inline)?, &helper.item.sig.output))
             }
             // With passive arguments, the function may be the user's own.
             Some((number, Callee { primitive: Some(primitive), .. })) if is_active => {
@@ -138,10 +152,7 @@ impl<'a> Lowerer<'a> {
         let value = self.target(Kind::Function, None, &function.sig.output, |this| {
             this.block(&function.block)
         })?;
-        Ok(match &function.sig.output {
-            ReturnType::Type(_, ty) => annotated(value, ty),
-            ReturnType::Default => value,
-        })
+        Ok(returned(value, &function.sig.output))
     }
 
     /// A call of a function whose host supplies its value at site 0, and then its derivatives.
@@ -162,36 +173,44 @@ impl<'a> Lowerer<'a> {
                         Error::new_spanned(written, message)
                     })?)
                 }
-                _ if self.is_active(argument) => operands.push(self.number(argument, written)?),
+                _ if self.is_active(argument) => {
+                    let site = 1 + rule.derivatives.len() + operands.len();
+                    let argument = self.tapped(argument.clone(), site as u32);
+                    operands.push(self.number(&argument, written)?);
+                }
                 _ => operands.push(self.graph.constant(0.0)),
             }
         }
         if !operands.iter().any(|&operand| self.graph.is_active(operand)) {
             return Ok(self.observe(&[]));
         }
-        let taps: Option<Vec<NodeId>> =
-            (0..=rule.derivatives.len() as u32).map(|site| self.tap(site)).collect();
+        let count = rule.derivatives.len() + if self.may_fall_back { operands.len() } else { 0 };
+        let taps: Option<Vec<NodeId>> = (0..=count as u32).map(|site| self.tap(site)).collect();
         let taps = taps.ok_or_else(|| super::passive::unreadable(call))?;
-        self.graph.supplied.push(Supplied {
-            operands,
-            value: taps[0],
-            derivatives: taps[1..].to_vec(),
-        });
         let message = format!(
             "`{name}` supplies derivatives up to order {}, and this kernel needs higher ones; \
              raise the `order` of its rule, or ask for less",
             rule.order
         );
         self.shortfalls.push(Error::new_spanned(&call.func, message));
-        Ok(Value::Number(
-            self.graph.insert(Node::Supplied(self.graph.supplied.len() - 1)),
-            Type::F64,
-        ))
+        self.rule_orders.push(rule.order);
+        let node = if self.may_fall_back {
+            let active = operands.iter().map(|&x| self.graph.is_active(x).then_some(x));
+            self.polynomial(rule, &active.collect::<Vec<Option<NodeId>>>(), &taps)
+        } else {
+            self.graph.supplied.push(Supplied {
+                operands,
+                value: taps[0],
+                derivatives: taps[1..].to_vec(),
+            });
+            self.graph.insert(Node::Supplied(self.graph.supplied.len() - 1))
+        };
+        Ok(Value::Number(node, Type::F64))
     }
 }
 
 fn recursion(call: &ExprCall) -> Error {
-    let message = "a kernel cannot hold recursion; write it as a `for` loop with literal bounds";
+    let message = "a derivative cannot be followed through recursion; write it as a loop";
     Error::new_spanned(&call.func, message)
 }
 

@@ -4,12 +4,12 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use quote::ToTokens;
-use syn::{Error, Expr, ExprClosure, Macro, Result, ReturnType};
+use syn::{Error, Expr, ExprClosure, Macro, Result};
 
 use super::control::Kind;
-use super::pattern::annotated;
+use super::pattern::returned;
 use super::value::{Scope, Value, Variable};
-use super::{Frame, Lowerer};
+use super::{Frame, Lowerer, Round};
 use crate::body::{Body, Mention, Mentions, Site};
 
 pub(super) struct Closure<'a> {
@@ -20,7 +20,7 @@ pub(super) struct Closure<'a> {
     /// Whether each call tells it which frame it runs in.
     pub is_announced: bool,
     /// Otherwise the frame that it was made in and its site there, at which the host counts calls.
-    counted: (Option<Frame>, Option<Site>),
+    pub counted: (Option<Frame>, Option<Site>),
     calls: Cell<usize>,
     unknown_macro: Option<Macro>,
 }
@@ -46,8 +46,7 @@ impl<'a> Lowerer<'a> {
             match self.here.scope.find(name).filter(|_| !captured.declares(name)) {
                 Some(&Variable::Cell(cell)) if is_move => {
                     // Its own copy, which a method could still change.
-                    self.cells.push(self.cells[cell].clone());
-                    captured.declare(name, Variable::Cell(self.cells.len() - 1));
+                    captured.declare(name, Variable::Cell(self.new_cell(self.cells[cell].clone())));
                 }
                 Some(variable) => captured.declare(name, variable.clone()),
                 None => {}
@@ -76,7 +75,7 @@ impl<'a> Lowerer<'a> {
         arguments: Vec<Value<'a>>,
     ) -> Result<Value<'a>> {
         let round = closure.calls.replace(closure.calls.get() + 1);
-        let frame = self.frame(closure.counted.0, closure.counted.1, Some(round));
+        let frame = self.frame(closure.counted.0, closure.counted.1, Round::Counted(round));
         self.invoke(closure, frame, arguments, closure.syntax)
     }
 
@@ -97,10 +96,7 @@ impl<'a> Lowerer<'a> {
             }
             this.target(Kind::Function, None, syntax, |this| this.expr(&syntax.body))
         })?;
-        Ok(match &syntax.output {
-            ReturnType::Type(_, ty) => annotated(value, ty),
-            ReturnType::Default => value,
-        })
+        Ok(returned(value, &syntax.output))
     }
 }
 

@@ -26,10 +26,10 @@ pub(super) enum Kind {
 }
 
 /// How some rows end a stretch of code.
-struct Outcome<'a> {
-    path: NodeId,
-    cells: Vec<Value<'a>>,
-    value: Value<'a>,
+pub(super) struct Outcome<'a> {
+    pub path: NodeId,
+    pub cells: Vec<Value<'a>>,
+    pub value: Value<'a>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -103,7 +103,7 @@ impl<'a> Lowerer<'a> {
             return Err(Error::new_spanned(guard, message));
         }
         let mentions = Mentions::of(guard);
-        self.refuse_active(&mentions.written, "as the target of an assignment in a guard")?;
+        self.refuse_active(&self.changed_by(&mentions), "where a guard could change it")?;
         self.host_mentions(&mentions).map(drop)
     }
 
@@ -203,12 +203,34 @@ impl<'a> Lowerer<'a> {
         Ok(self.go_on(joined, entry))
     }
 
-    fn outcome(&self, value: Value<'a>) -> Outcome<'a> {
+    pub(super) fn outcome(&self, value: Value<'a>) -> Outcome<'a> {
         Outcome { path: self.here.path, cells: self.cells.clone(), value }
     }
 
     fn exit_count(&self) -> usize {
         self.here.targets.iter().map(|target| target.exits.len()).sum()
+    }
+
+    /// How many exits each target has so far.
+    pub(super) fn exit_counts(&self) -> Vec<usize> {
+        self.here.targets.iter().map(|target| target.exits.len()).collect()
+    }
+
+    /// Removes the exits made since then, and returns each with the position of its target.
+    pub(super) fn take_exits(&mut self, counts: &[usize]) -> Vec<(usize, Outcome<'a>)> {
+        let targets = self.here.targets.iter_mut().zip(counts).enumerate();
+        let later = targets.flat_map(|(k, (target, &count))| {
+            target.exits.drain(count..).map(move |exit| (k, exit))
+        });
+        later.collect()
+    }
+
+    /// Leaves the target at this position with `value`, but for the rows where `stays` holds.
+    pub(super) fn exit_unless(&mut self, stays: NodeId, target: usize, value: Value<'a>) {
+        let leaves = self.graph.not(stays);
+        let exit = Outcome { path: self.graph.and(self.here.path, leaves), ..self.outcome(value) };
+        self.here.targets[target].exits.push(exit);
+        self.here.path = self.graph.and(self.here.path, stays);
     }
 
     /// The outcome that is `first` where `mask` holds, and `second` elsewhere.
@@ -227,6 +249,7 @@ impl<'a> Lowerer<'a> {
             return Ok(first);
         }
         self.cells[..second.cells.len()].clone_from_slice(&second.cells);
+        self.here.path = self.graph.or(first.path, second.path);
         let pairs = first.cells.iter().zip(&second.cells).enumerate();
         let mut differing: Vec<_> = pairs.filter(|(_, (a, b))| a != b).collect();
         // Merging two borrows lends what they borrow, which must be in its merged state by then.
@@ -235,11 +258,7 @@ impl<'a> Lowerer<'a> {
             self.cells[cell] = self.merge(mask, a, b, written)?;
         }
         let value = self.merge(mask, &first.value, &second.value, written)?;
-        Ok(Outcome {
-            path: self.graph.or(first.path, second.path),
-            cells: self.cells.clone(),
-            value,
-        })
+        Ok(self.outcome(value))
     }
 
     /// Continues from `joined`, given the path and the exit count where its parts began.
@@ -260,7 +279,9 @@ impl<'a> Lowerer<'a> {
         let cells = self.cells.clone();
         let (path, scope, targets) =
             (self.here.path, self.here.scope.enter(), self.here.targets.len());
+        let may_fall_back = std::mem::replace(&mut self.may_fall_back, false);
         let value = lower(self).ok();
+        self.may_fall_back = may_fall_back;
         if value.is_none() {
             self.cells[..cells.len()].clone_from_slice(&cells);
             self.here.path = path;

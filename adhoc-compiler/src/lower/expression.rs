@@ -9,13 +9,28 @@ use super::pattern::MAX_LENGTH;
 use super::place::unfollowed;
 use super::value::{Struct, Type, Value, Variable};
 use crate::body::{Mode, known_constant};
-use crate::syntax::{is_f64, is_integer, member_name, primitive_name, unwrapped};
+use crate::syntax::{as_name, is_f64, is_integer, member_name, primitive_name, unwrapped};
 
 /// Whole numbers up to this fit every integer type.
 const ALWAYS_FITS: i64 = i8::MAX as i64;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn expr(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
+        let value = self.borrowed(expr)?;
+        // An array is copied out of a place, which may then change.
+        let is_place = match unwrapped(expr) {
+            _ if !self.may_fall_back => false,
+            Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) => true,
+            other => matches!(
+                as_name(other).and_then(|name| self.here.scope.find(name)),
+                Some(Variable::Cell(_))
+            ),
+        };
+        Ok(if is_place { self.copied(value) } else { value })
+    }
+
+    /// [`Self::expr`] for what is only looked at.
+    pub(super) fn borrowed(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
         self.count_step(expr)?;
         let Some((site, mode)) = self.here.body.sites.value(expr) else {
             return self.untapped(expr);
@@ -43,37 +58,40 @@ impl<'a> Lowerer<'a> {
         match expr {
             Expr::Lit(literal) => self.literal(&literal.lit),
             Expr::Path(path) => self.path(path),
-            Expr::Paren(inner) => self.expr(&inner.expr),
+            Expr::Paren(inner) => self.borrowed(&inner.expr),
             Expr::Unary(unary) => self.unary(unary),
             Expr::Binary(binary) => self.binary(binary),
             Expr::Cast(cast) => self.cast(cast),
             Expr::Assign(assign) => self.assignment(assign),
             Expr::Field(field) => self.field(field),
             Expr::Index(index) => self.index(index),
-            Expr::Reference(reference) if reference.mutability.is_none() => self.expr(&reference.expr),
+            Expr::Reference(reference) if reference.mutability.is_none() => {
+                self.borrowed(&reference.expr)
+            }
             Expr::Reference(reference) => self.borrow_mutably(&reference.expr),
 
             Expr::Tuple(tuple) => self.exprs(&tuple.elems).map(Value::tuple),
-            Expr::Array(array) => self.exprs(&array.elems).map(Value::array),
-            Expr::Repeat(repeat) => self.repeat(repeat),
+            Expr::Array(array) => self
+                .exprs(&array.elems)
+                .and_then(|items| self.shortened(Value::array(items), array)),
+            Expr::Repeat(repeat) => {
+                self.repeat(repeat).and_then(|array| self.shortened(array, repeat))
+            }
             Expr::Struct(literal) => self.structure(literal),
             Expr::Range(range) => self.range(range),
             Expr::Closure(closure) => self.closure(expr, closure),
 
             Expr::Call(call) => self.call(expr, call),
-            Expr::MethodCall(call) => self.method_call(call),
+            Expr::MethodCall(call) => self.method_call(expr, call),
             Expr::Macro(invocation) => self.host_macro(&invocation.mac),
 
             Expr::Block(block) => self.labelled_block(block),
             Expr::If(branch) => self.if_else(branch),
             Expr::Match(branch) => self.match_arms(branch),
             Expr::ForLoop(each) => self.for_loop(expr, each),
+            Expr::Loop(repeated) => self.open_loop(expr, repeated),
             Expr::Return(_) | Expr::Break(_) | Expr::Continue(_) => self.exit(expr),
 
-            Expr::While(_) | Expr::Loop(_) => self.host_whole(
-                expr,
-                "in a loop of unknown length; a kernel can hold `for` over literal bounds or an array",
-            ),
             Expr::Unsafe(_) => self.host_whole(
                 expr,
                 "in `unsafe` code; call that from a function with \
@@ -122,7 +140,7 @@ impl<'a> Lowerer<'a> {
             Some("i32" | "i64" | "usize" | "u32" | "u64")
         );
         match value {
-            Value::Number(_, Type::F64) if is_f64(&cast.ty) => Ok(value),
+            Value::Number(_, Type::F64) | Value::Partly { .. } if is_f64(&cast.ty) => Ok(value),
             Value::Integer(whole) if is_f64(&cast.ty) => {
                 Ok(Value::Number(self.graph.constant(whole as f64), Type::F64))
             }
@@ -152,13 +170,7 @@ impl<'a> Lowerer<'a> {
             Value::Integer(length) if let Ok(length @ ..=MAX_LENGTH) = usize::try_from(length) => {
                 Ok(Value::array(vec![element; length]))
             }
-            _ => self.host(&[element], || {
-                let message = format!(
-                    "an array of differentiated values needs a length of at most {MAX_LENGTH}, \
-                     as a literal or a `const` in this function"
-                );
-                Error::new_spanned(&repeat.len, message)
-            }),
+            _ => self.repeated(&element, repeat),
         }
     }
 

@@ -68,6 +68,12 @@ impl<'a> Lowerer<'a> {
             _ if let (Some(a), Some(b)) = (self.as_number(a), self.as_number(b)) => {
                 Ok(self.merge_numbers(mask, a, b))
             }
+            (list @ (Value::List(_) | Value::Array(_)), other)
+            | (other, list @ (Value::List(_) | Value::Array(_)))
+                if !list.borrows() && !other.borrows() =>
+            {
+                self.merge_lists(mask, [a, b], written)
+            }
             _ => self.host(&[a.clone(), b.clone()], || {
                 let message = "the kernel cannot choose between these: one holds a differentiated \
                                value, and they differ in form; choose between the numbers in them";

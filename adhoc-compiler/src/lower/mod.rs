@@ -1,7 +1,7 @@
 //! From a body to a graph, by running it on symbols.
 //!
 //! Arithmetic on `f64` becomes nodes, branches become masks, and helpers, closures and short loops
-//! are written out. Everything else is left to the host, provided that it is passive.
+//! are written out. Everything else is left to the host if it is passive, and otherwise to `fallback`.
 
 mod value;
 
@@ -29,23 +29,31 @@ mod call;
 
 mod closure;
 
+mod loops;
+
 mod sequence;
 
 mod passive;
 
+mod fallback;
+
 use std::rc::Rc;
 
 use quote::ToTokens;
+use rustc_hash::FxHashMap;
 use syn::ext::IdentExt;
 use syn::{Error, Expr, Ident, Result};
 
-pub use plan::{Frame, Plan};
+pub use fallback::{Scripted, lower_to_script};
+pub use plan::{Frame, Plan, Round};
 
 use crate::body::Body;
 use crate::graph::{Graph, Node, NodeId, Source};
 use crate::request::{Request, Shape};
-use crate::syntax::{member_name, nearest};
+use crate::script::{Nest, Script};
+use crate::syntax::{member_name, nearest, unwrapped_type};
 use control::Target;
+use place::Place;
 use value::{Scope, Type, Value};
 
 /// The most expressions that writing out helpers and loops may come to.
@@ -62,30 +70,20 @@ pub struct Lowered {
     /// For each call with a user's rule, the error to give if it is asked for more than it has.
     pub shortfalls: Vec<Error>,
     pub plan: Plan,
+    /// The most expressions that writing out one loop came to.
+    pub unrolled_steps: usize,
 }
 
 /// Lowers the first of `bodies`, which may call the others.
 pub fn lower(request: &Request, bodies: &[Body]) -> Result<Lowered> {
-    let (mut graph, inputs) = graph_of_inputs(request);
-    let everywhere = graph.truth(true);
-    let mut lowerer = Lowerer {
-        bodies,
-        graph,
-        plan: Plan::default(),
-        names: Vec::new(),
-        shortfalls: Vec::new(),
-        cells: Vec::new(),
-        lent: Vec::new(),
-        here: Activation::new(&bodies[0], Some(0), everywhere, everywhere),
-        callers: Vec::new(),
-        expected_length: None,
-        steps: 0,
-    };
-    let arguments = lowerer.arguments(request, &inputs);
+    let (graph, inputs) = graph_of_inputs(request);
+    let mut lowerer = Lowerer::new(bodies, graph, false);
+    let numbers = inputs.iter().map(|&node| Value::Number(node, Type::F64)).collect();
+    let arguments = lowerer.arguments(request, numbers)?;
     let value = lowerer.function_body(arguments)?;
     let mut results = Vec::new();
     lowerer.results(&value, &request.results, &mut results)?;
-    let Lowerer { graph, mut plan, names, shortfalls, .. } = lowerer;
+    let Lowerer { graph, mut plan, names, shortfalls, unrolled_steps, .. } = lowerer;
     // Besides what the host looks at itself, an input reaches passive code only by these.
     let is_discrete =
         |&id: &NodeId| !graph[id].carries_derivatives() && !matches!(graph[id], Node::Source(_));
@@ -95,7 +93,7 @@ pub fn lower(request: &Request, bodies: &[Body]) -> Result<Lowered> {
     plan.has_rules = !graph.supplied.is_empty();
     plan.reads_parts |=
         plan.has_rules || request.parts().iter().any(|&input| is_seen[inputs[input].index()]);
-    Ok(Lowered { graph, inputs, results, names, shortfalls, plan })
+    Ok(Lowered { graph, inputs, results, names, shortfalls, plan, unrolled_steps })
 }
 
 fn graph_of_inputs(request: &Request) -> (Graph, Vec<NodeId>) {
@@ -112,7 +110,15 @@ impl Lowered {
         let nan = graph.constant(f64::NAN);
         let names = body.names.variables().into_iter().map(|name| (name, nan, true)).collect();
         let results = vec![nan; request.results.count()];
-        Self { graph, inputs, results, names, shortfalls: Vec::new(), plan: Plan::default() }
+        Self {
+            graph,
+            inputs,
+            results,
+            names,
+            shortfalls: Vec::new(),
+            plan: Plan::default(),
+            unrolled_steps: 0,
+        }
     }
 
     /// The number that the function's own body last binds to `name`.
@@ -142,6 +148,17 @@ struct Lowerer<'a> {
     /// An expression, and the length in the array type that it is declared to have.
     expected_length: Option<(*const Expr, &'a Expr)>,
     steps: usize,
+    unrolled_steps: usize,
+
+    may_fall_back: bool,
+    script: Script,
+    /// The loop of the script that is being lowered.
+    nest: Nest,
+    field_positions: FxHashMap<String, usize>,
+    /// For a cell, the tap that has the host check that it is made of lists of `f64` alone.
+    owners: FxHashMap<usize, NodeId>,
+    /// The order of the rule of each of `shortfalls`.
+    rule_orders: Vec<usize>,
 }
 
 /// The call of a function or a closure that is being lowered.
@@ -167,16 +184,51 @@ impl<'a> Activation<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    /// The value of each parameter of the annotated function.
-    fn arguments(&mut self, request: &Request, inputs: &[NodeId]) -> Vec<Value<'a>> {
+    fn new(bodies: &'a [Body], mut graph: Graph, may_fall_back: bool) -> Self {
+        let everywhere = graph.truth(true);
+        Self {
+            bodies,
+            graph,
+            plan: Plan::default(),
+            names: Vec::new(),
+            shortfalls: Vec::new(),
+            cells: Vec::new(),
+            lent: Vec::new(),
+            here: Activation::new(&bodies[0], Some(0), everywhere, everywhere),
+            callers: Vec::new(),
+            expected_length: None,
+            steps: 0,
+            unrolled_steps: 0,
+            may_fall_back,
+            script: Script::default(),
+            nest: 0,
+            field_positions: FxHashMap::default(),
+            owners: FxHashMap::default(),
+            rule_orders: Vec::new(),
+        }
+    }
+
+    /// The value of each parameter of the annotated function, given that of each input.
+    fn arguments(&mut self, request: &Request, inputs: Vec<Value<'a>>) -> Result<Vec<Value<'a>>> {
         let mut arguments: Vec<Value<'a>> = Vec::new();
         for (position, parameter) in request.parameters.iter().enumerate() {
-            arguments.push(match parameter.is_float {
-                true => Value::Number(self.graph.source(Source::Parameter(position)), Type::F64),
-                false => pattern::annotated(Value::Hosted, &parameter.ty),
+            arguments.push(match unwrapped_type(&parameter.ty) {
+                _ if parameter.is_float => {
+                    Value::Number(self.graph.source(Source::Parameter(position)), Type::F64)
+                }
+                // Working space: nothing else can reach it during the call.
+                syn::Type::Reference(lent)
+                    if lent.mutability.is_some()
+                        && self.may_fall_back
+                        && let list @ (Value::List(_) | Value::Array(_)) =
+                            pattern::annotated(Value::Hosted, &lent.elem) =>
+                {
+                    Value::Reference(Rc::new(Place::of(self.new_cell(list))))
+                }
+                ty => pattern::annotated(Value::Hosted, ty),
             });
         }
-        for (input, &node) in request.inputs.iter().zip(inputs) {
+        for (input, value) in request.inputs.iter().zip(inputs) {
             let mut part = &mut arguments[input.parameter];
             for member in &input.fields {
                 let name = member_name(member);
@@ -186,12 +238,17 @@ impl<'a> Lowerer<'a> {
                 part = part.field_mut(&name).expect("an open struct has any field");
             }
             if let (Some(index), Value::Array(elements)) = (input.element, &mut *part) {
-                Rc::make_mut(elements)[index] = Value::Number(node, Type::F64);
+                Rc::make_mut(elements)[index] = value;
             } else {
-                *part = Value::Number(node, Type::F64);
+                *part = value;
             }
         }
+        let written = request.parameters.iter().map(|parameter| &parameter.name);
         arguments
+            .into_iter()
+            .zip(written)
+            .map(|(value, name)| self.shortened(value, name))
+            .collect()
     }
 
     fn results(

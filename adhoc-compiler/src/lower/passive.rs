@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{Error, Expr, Ident, Macro, Result};
 
-use super::plan::{Entry, Tap};
+use super::plan::{Entry, Round, Tap};
 use super::value::{Scope, Type, Value, Variable};
 use super::{Frame, Lowerer};
 use crate::body::{Mention, Mentions, Site};
@@ -23,7 +23,11 @@ impl<'a> Lowerer<'a> {
             Value::Reference(place) => {
                 self.is_part_active(&self.cells[place.cell], &place.fields())
             }
-            Value::Sequence(items) => items.iter().any(|item| item.any(&mut |v| self.is_active(v))),
+            Value::Sequence(items, _) => {
+                items.iter().any(|item| item.any(&mut |v| self.is_active(v)))
+            }
+            Value::Stream(stream) => stream.values().into_iter().any(|value| self.is_active(value)),
+            Value::List(list) => list.shadow.is_some(),
             _ => value.parts().into_iter().any(|part| self.is_active(part)),
         }
     }
@@ -79,8 +83,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn host_macro(&mut self, invocation: &Macro) -> Result<Value<'a>> {
         let mentions = Mentions::of_macro(invocation);
         let is_test = invocation.path.is_ident("matches");
-        let exposed =
-            if is_diagnostic(invocation) || is_test { &mentions.written } else { &mentions.free };
+        let exposed = if is_diagnostic(invocation) || is_test {
+            &self.changed_by(&mentions)
+        } else {
+            &mentions.free
+        };
         let place = "inside a macro, which the kernel cannot see into; write the code out";
         self.refuse_active(exposed, place)?;
         self.host_mentions(&mentions)?;
@@ -91,9 +98,20 @@ impl<'a> Lowerer<'a> {
         Ok(Value::Hosted)
     }
 
+    /// The variables that code which is not lowered could be seen to change.
+    pub(super) fn changed_by(&self, mentions: &Mentions) -> Vec<Mention> {
+        let is_lent = |used: &&Mention| match self.here.scope.find(&used.name) {
+            Some(Variable::Fixed(value)) => matches!(value, Value::Reference(_)),
+            Some(Variable::Cell(cell)) => matches!(self.cells[*cell], Value::Reference(_)),
+            _ => false,
+        };
+        let lent = mentions.passed.iter().filter(is_lent);
+        mentions.written.iter().chain(&mentions.edited).chain(lent).cloned().collect()
+    }
+
     pub(super) fn host_mentions(&mut self, mentions: &Mentions) -> Result<Value<'a>> {
         if let Some(exit) = &mentions.exit {
-            let message = "the kernel cannot follow an exit from a loop or block that it does not hold; \
+            let message = "the kernel cannot follow an exit from a block that it does not hold; \
                            set a variable here, and test it afterwards";
             return Err(Error::new_spanned(exit, message));
         }
@@ -121,7 +139,10 @@ impl<'a> Lowerer<'a> {
                 }
             }
             Value::Reference(place) => self.lend_part(place.cell, &place.fields()),
-            Value::Sequence(items) => items.iter().for_each(|item| {
+            Value::Stream(stream) => {
+                stream.values().into_iter().for_each(|part| self.release(part))
+            }
+            Value::Sequence(items, _) => items.iter().for_each(|item| {
                 item.any(&mut |part| {
                     self.release(part);
                     false
@@ -165,6 +186,7 @@ impl<'a> Lowerer<'a> {
             Value::Tuple(_) | Value::Array(_) | Value::Struct(_) => {
                 value.parts_mut().into_iter().for_each(|part| self.forget(part));
             }
+            Value::List(_) => {}
             _ if self.is_active(value) => {}
             _ => *value = Value::Hosted,
         }
@@ -173,6 +195,11 @@ impl<'a> Lowerer<'a> {
     /// Fetches what is hosted in `value` through the tap at `site`.
     pub(super) fn tapped(&mut self, value: Value<'a>, site: Site) -> Value<'a> {
         match value {
+            _ if self.may_fall_back
+                && let Some(tapped) = self.tapped_for_script(&value, site) =>
+            {
+                tapped
+            }
             Value::Hosted if let Some(tap) = self.tap(site) => Value::Number(tap, Type::Unknown),
             Value::Partly { hosted, number } if let Some(tap) = self.tap(site) => {
                 Value::Number(self.graph.select(hosted, tap, number), Type::F64)
@@ -182,10 +209,13 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn tap(&mut self, site: Site) -> Option<NodeId> {
-        let (function, frame) = (self.here.body.id, self.here.frame?);
+        self.here.frame.map(|frame| self.tap_in(frame, site))
+    }
+
+    pub(super) fn tap_in(&mut self, frame: Frame, site: Site) -> NodeId {
         let path = self.graph.and(self.here.caller_path, self.here.path);
-        self.plan.taps.push(Tap { function, frame, site, path });
-        Some(self.graph.source(Source::Tap(self.plan.taps.len() - 1)))
+        self.plan.taps.push(Tap { function: self.here.body.id, frame, site, path });
+        self.graph.source(Source::Tap(self.plan.taps.len() - 1))
     }
 
     pub(super) fn named_constant(&mut self, expr: &Expr, site: Site) -> NodeId {
@@ -203,9 +233,10 @@ impl<'a> Lowerer<'a> {
         &mut self,
         parent: Option<Frame>,
         site: Option<Site>,
-        round: Option<usize>,
+        round: Round,
     ) -> Option<Frame> {
-        self.plan.entries.push(Entry { parent: parent?, site: site?, round });
+        let nest = if let Round::Logged(nest) = round { nest } else { self.plan.nest(parent?) };
+        self.plan.entries.push(Entry { parent: parent?, site: site?, round, nest });
         Some(self.plan.entries.len())
     }
 

@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
-use syn::{Error, Expr, Ident, Pat, PatIdent, Result, Token};
+use syn::{Error, Expr, Ident, Pat, PatIdent, Result, ReturnType, Token};
 
 use super::Lowerer;
+use super::fallback::form::Form;
+use super::fallback::list::List;
 use super::passive::unreadable;
+use super::place::Step;
 use super::value::{Type, Value, Variable};
-use crate::body::{Site, bindings_in, borrows_mutably, bound_names};
+use crate::body::{MADE_UP, Site, bindings_in, borrows_mutably, bound_names};
 use crate::graph::NodeId;
 use crate::syntax::{is_capitalized, is_f64, literal_length, member_name, unwrapped_type};
 
@@ -57,12 +60,22 @@ impl<'a> Lowerer<'a> {
         value: Value<'a>,
     ) -> Result<()> {
         let bindings = self.here.body.sites.bindings(pattern);
+        let is_shared =
+            matches!(unwrapped_type(ty), syn::Type::Reference(r) if r.mutability.is_none());
+        let value = if is_shared { self.referent(&value, pattern)? } else { value };
         self.bind_part(pattern, annotated(value, ty), Some(ty), Whole { bindings, can_fail: false })
     }
 
     pub(super) fn declare_cell(&mut self, name: &Ident, value: Value<'a>) {
-        self.cells.push(value);
-        self.here.scope.declare(name, Variable::Cell(self.cells.len() - 1));
+        let cell = self.new_cell(value);
+        self.here.scope.declare(name, Variable::Cell(cell));
+    }
+
+    pub(super) fn new_cell(&mut self, value: Value<'a>) -> usize {
+        let own = self.copied(value);
+        self.owners.remove(&self.cells.len());
+        self.cells.push(own);
+        self.cells.len() - 1
     }
 
     fn bind_part(
@@ -83,11 +96,31 @@ impl<'a> Lowerer<'a> {
             }
             (Pat::Paren(inner), _) => self.bind_part(&inner.pat, value, ty, whole),
             (Pat::Reference(inner), _) if inner.mutability.is_none() => {
-                let value = self.referent(&value, pattern)?;
+                let value = self.referent(&value, pattern).map(|value| self.copied(value))?;
                 self.bind_part(&inner.pat, value, None, whole)
             }
             (Pat::Tuple(tuple), Value::Tuple(parts)) => self.bind_each(&tuple.elems, parts, whole),
             (Pat::Slice(slice), Value::Array(parts)) => self.bind_each(&slice.elems, parts, whole),
+            (Pat::Slice(slice), Value::List(list))
+                if list.shadow.is_some() && !slice.elems.iter().rev().skip(1).any(is_rest) =>
+            {
+                for (position, inner) in (0..).map(Value::Integer).zip(&slice.elems) {
+                    let step =
+                        if is_rest(inner) { Step::From(position) } else { Step::Element(position) };
+                    let part = self.list_part(&value, &step, pattern)?.unwrap_or(Value::Hosted);
+                    self.bind_part(inner, part, None, whole)?;
+                }
+                Ok(())
+            }
+            (Pat::Tuple(tuple), Value::Reference(place))
+                if !tuple.elems.iter().any(is_rest)
+                    && matches!(self.referent(&value, pattern)?, Value::Tuple(_)) =>
+            {
+                tuple.elems.iter().enumerate().try_for_each(|(position, inner)| {
+                    let part = (**place).clone().then(Step::Field(position.to_string()));
+                    self.bind_part(inner, Value::Reference(Rc::new(part)), None, whole)
+                })
+            }
             (Pat::Struct(fields), Value::Struct(_)) => fields.fields.iter().try_for_each(|field| {
                 let part = value.field(&member_name(&field.member)).unwrap_or(Value::Hosted);
                 self.bind_part(&field.pat, part, None, whole)
@@ -129,12 +162,7 @@ impl<'a> Lowerer<'a> {
     ) -> Result<()> {
         let mut remaining = parts;
         for (position, pattern) in patterns.iter().enumerate() {
-            let is_rest = match pattern {
-                Pat::Ident(PatIdent { subpat: Some((_, inner)), .. }) => {
-                    matches!(**inner, Pat::Rest(_))
-                }
-                _ => matches!(pattern, Pat::Rest(_)),
-            };
+            let is_rest = is_rest(pattern);
             let count = if is_rest {
                 (remaining.len() + position + 1).saturating_sub(patterns.len())
             } else {
@@ -166,24 +194,47 @@ impl<'a> Lowerer<'a> {
             self.release(&value);
             return self.here.scope.declare(name, variable);
         }
-        if let Some((_, site)) = whole.bindings.iter().find(|(bound, _)| bound == name) {
-            value = self.tapped(value, *site);
+        let site = whole.bindings.iter().find(|(bound, _)| bound == name).map(|&(_, site)| site);
+        if let Some(site) = site {
+            value = self.tapped(value, site);
         }
         if let Some(ty) = ty {
             value = annotated(value, ty);
         }
-        if let Value::Number(node, _) = value {
+        if let Value::Number(node, _) = value
+            && !name.to_string().starts_with(MADE_UP)
+        {
             self.names.push((name.unraw().to_string(), node, self.callers.is_empty()));
         }
         if binding.mutability.is_some() && binding.by_ref.is_none() {
             self.declare_cell(name, value);
+            let owner = site
+                .and_then(|site| self.here.body.sites.owner(site))
+                .and_then(|site| self.tap(site));
+            self.owners.extend(owner.map(|tap| (self.cells.len() - 1, tap)));
         } else {
             self.here.scope.declare(name, Variable::Fixed(value));
         }
     }
 }
 
-/// `value`, with what its declared type adds: that it is an `f64`, or how many parts it has.
+fn is_rest(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(PatIdent { subpat: Some((_, inner)), .. }) => matches!(**inner, Pat::Rest(_)),
+        _ => matches!(pattern, Pat::Rest(_)),
+    }
+}
+
+/// [`annotated`] with the type that a function or a closure returns, if that is written.
+pub(super) fn returned<'a>(value: Value<'a>, output: &ReturnType) -> Value<'a> {
+    match output {
+        ReturnType::Type(_, ty) => annotated(value, ty),
+        ReturnType::Default => value,
+    }
+}
+
+/// `value`, with what its declared type adds: that it is an `f64`, how many parts it has, or
+/// that it is a list.
 pub(super) fn annotated<'a>(value: Value<'a>, ty: &syn::Type) -> Value<'a> {
     let is_opaque = value.is_opaque();
     match (unwrapped_type(ty), value) {
@@ -199,13 +250,17 @@ pub(super) fn annotated<'a>(value: Value<'a>, ty: &syn::Type) -> Value<'a> {
             let elements = Rc::unwrap_or_clone(elements).into_iter();
             Value::array(elements.map(|element| annotated(element, &array.elem)).collect())
         }
-        (syn::Type::Array(array), value) => match literal_length(&array.len) {
-            Some(length) if is_opaque && length <= MAX_LENGTH => {
-                let element = annotated(Value::Hosted, &array.elem);
-                Value::array(vec![element; length])
-            }
-            _ => value,
-        },
+        (syn::Type::Array(array), _)
+            if is_opaque && let Some(length @ ..=MAX_LENGTH) = literal_length(&array.len) =>
+        {
+            Value::array(vec![annotated(Value::Hosted, &array.elem); length])
+        }
+        (ty, Value::List(list)) if let Form::List(item) = list.form().or(&Form::declared(ty)) => {
+            List::value(*item, list.shadow.clone())
+        }
+        (ty, _) if is_opaque && let Form::List(item) = Form::declared(ty) => {
+            List::value(*item, None)
+        }
         (syn::Type::Tuple(tuple), value)
             if is_opaque
                 || value.parts().len() == tuple.elems.len() && matches!(value, Value::Tuple(_)) =>

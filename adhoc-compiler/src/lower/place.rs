@@ -16,16 +16,22 @@ use crate::syntax::{as_name, member_name, unwrapped};
 pub(super) enum Step<'a> {
     Field(String),
     Element(Value<'a>),
+    /// The slice that starts there. Where it ends, only the host need know.
+    From(Value<'a>),
 }
 
 /// A part of a variable that the lowering follows.
 #[derive(Clone, PartialEq)]
 pub(super) struct Place<'a> {
     pub cell: usize,
-    steps: Vec<Step<'a>>,
+    pub steps: Vec<Step<'a>>,
 }
 
 impl<'a> Place<'a> {
+    pub fn of(cell: usize) -> Self {
+        Self { cell, steps: Vec::new() }
+    }
+
     pub fn then(mut self, step: Step<'a>) -> Self {
         self.steps.push(step);
         self
@@ -35,7 +41,7 @@ impl<'a> Place<'a> {
     pub fn fields(&self) -> Vec<String> {
         let names = self.steps.iter().map_while(|step| match step {
             Step::Field(name) => Some(name.clone()),
-            Step::Element(_) => None,
+            Step::Element(_) | Step::From(_) => None,
         });
         names.collect()
     }
@@ -56,39 +62,53 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn index(&mut self, index: &'a ExprIndex) -> Result<Value<'a>> {
         let base = self.base(&index.expr)?;
-        let (position, part) = match (&base, unwrapped(&index.index)) {
-            (Value::Array(elements), Expr::Range(range)) => {
-                let mut end = |end: &'a Option<Box<Expr>>, absent: usize| match end {
-                    Some(end) => self.expr(end),
-                    None => Ok(Value::Integer(absent as i64)),
-                };
-                let ends = vec![end(&range.start, 0)?, end(&range.end, elements.len())?];
-                let inclusive = i64::from(matches!(range.limits, RangeLimits::Closed(_)));
-                let part = match ends[..] {
-                    [Value::Integer(a @ 0..), Value::Integer(b @ 0..)] => {
-                        elements.get(a as usize..(b + inclusive) as usize)
-                    }
-                    _ => None,
-                };
-                (Value::tuple(ends), part.map(|part| Value::array(part.to_vec())))
+        let (step, end) = self.index_step(&index.index)?;
+        let part = match (&base, &step, end) {
+            (Value::Array(elements), &Step::From(Value::Integer(start @ 0..)), end)
+                if let Value::Integer(end @ 0..) =
+                    end.clone().unwrap_or(Value::Integer(elements.len() as i64))
+                    && let Some(part) = elements.get(start as usize..end as usize) =>
+            {
+                Some(Value::array(part.to_vec()))
             }
-            _ => {
-                let position = self.expr(&index.index)?;
-                let part = self.part(&base, &Step::Element(position.clone()), index)?;
-                (position, part)
-            }
+            _ => self.part(&base, &step, index)?,
         };
         part.map(Ok).unwrap_or_else(|| {
-            self.host(&[base, position], || {
+            self.host(&[base], || {
                 let message = "the kernel cannot follow a derivative through this index; \
-                               index an array by a whole number, or by literal bounds";
+                               index an array, a slice or a `Vec`";
                 Error::new_spanned(index, message)
             })
         })
     }
 
+    /// The step that an index takes, and where it ends if it is a range that says so.
+    fn index_step(&mut self, index: &'a Expr) -> Result<(Step<'a>, Option<Value<'a>>)> {
+        let passive = |this: &mut Self, expr: &'a Expr| match this.expr(expr)? {
+            position if this.is_active(&position) => {
+                let message =
+                    "a derivative cannot be followed through an index; cast it to `usize` first";
+                Err(Error::new_spanned(expr, message))
+            }
+            position => Ok(position),
+        };
+        let Expr::Range(range) = unwrapped(index) else {
+            return Ok((Step::Element(passive(self, index)?), None));
+        };
+        let start =
+            range.start.as_ref().map_or(Ok(Value::Integer(0)), |start| passive(self, start))?;
+        let end =
+            match (range.end.as_ref().map(|end| passive(self, end)).transpose()?, range.limits) {
+                (Some(Value::Integer(last)), RangeLimits::Closed(_)) => {
+                    Some(Value::Integer(last + 1))
+                }
+                (end, _) => end,
+            };
+        Ok((Step::From(start), end))
+    }
+
     /// `None` if the host must find it.
-    fn part(
+    pub(super) fn part(
         &mut self,
         whole: &Value<'a>,
         step: &Step<'a>,
@@ -101,6 +121,12 @@ impl<'a> Lowerer<'a> {
                 let element = usize::try_from(*position).ok().and_then(|k| elements.get(k));
                 self.plan.has_effects |= element.is_none();
                 Ok(Some(element.cloned().unwrap_or(Value::Never)))
+            }
+            (Value::List(_), _) | (Value::Array(_), Step::From(_)) => {
+                self.list_part(whole, step, written)
+            }
+            (Value::Array(_), _) if self.is_long(whole) || whole.has_list() => {
+                self.list_part(whole, step, written)
             }
             (Value::Array(elements), Step::Element(Value::Number(position, Type::Unknown)))
                 if self.is_active(whole) =>
@@ -135,7 +161,7 @@ impl<'a> Lowerer<'a> {
 
     /// The value that a field, an index or a `*` applies to.
     pub(super) fn base(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
-        match self.expr(expr)? {
+        match self.borrowed(expr)? {
             // Without a variable to lend, a method on the part could change it unseen.
             value @ Value::Reference(_) if Mention::of(expr).is_none() => {
                 self.host(&[value], || unfollowed(expr))
@@ -157,15 +183,13 @@ impl<'a> Lowerer<'a> {
 
     /// `&mut expr`, or `expr` as the receiver of a method that takes `&mut self`.
     pub(super) fn borrow_mutably(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
-        let is_slice =
-            matches!(unwrapped(expr), Expr::Index(i) if matches!(*i.index, Expr::Range(_)));
-        if is_slice || Mention::of(expr).is_none() {
+        if Mention::of(expr).is_none() {
             return self.lend_mutably(expr);
         }
         let Some(place) = self.locate_through(expr)? else { return Ok(Value::Hosted) };
         match self.read(&place, expr)? {
             Some(closure @ Value::Closure(_)) => Ok(closure),
-            Some(value) if !matches!(value, Value::Sequence(_)) => {
+            Some(value) if !matches!(value, Value::Sequence(..) | Value::Stream(_)) => {
                 Ok(Value::Reference(Rc::new(place)))
             }
             value => {
@@ -193,7 +217,7 @@ impl<'a> Lowerer<'a> {
                 (self.locate_through(&field.base)?, Step::Field(member_name(&field.member)))
             }
             Expr::Index(index) => {
-                (self.locate_through(&index.expr)?, Step::Element(self.expr(&index.index)?))
+                (self.locate_through(&index.expr)?, self.index_step(&index.index)?.0)
             }
             Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr: pointer, .. }) => {
                 return self.expr(pointer).and_then(|pointer| self.follow(pointer, expr));
@@ -202,16 +226,11 @@ impl<'a> Lowerer<'a> {
                 if let Some(&Variable::Cell(cell)) =
                     as_name(other).and_then(|name| self.here.scope.find(name))
                 {
-                    return Ok(Some(Place { cell, steps: Vec::new() }));
+                    return Ok(Some(Place::of(cell)));
                 }
                 return self.expr(other).and_then(|value| self.follow(value, expr));
             }
         };
-        if let Step::Element(position) = &step
-            && self.is_active(position)
-        {
-            return Err(untracked(expr));
-        }
         Ok(base.map(|base| base.then(step)))
     }
 
@@ -235,13 +254,32 @@ impl<'a> Lowerer<'a> {
         &mut self,
         place: Option<Place<'a>>,
         value: Value<'a>,
-        written: &Expr,
+        written: &dyn ToTokens,
     ) -> Result<()> {
-        let Some(Place { cell, steps }) = place else {
+        let Some(place) = place else {
             return self.host(&[value], || untracked(written)).map(drop);
         };
-        let whole = self.cells[cell].clone();
-        self.cells[cell] = self.with_part(whole, &steps, &value, written)?;
+        if self.is_active(&value) {
+            self.presume_lists(&place, 0, written)?;
+        }
+        match self.steps_to_list(&place, &value) {
+            Some(count) => self.store_in_list(&place, count, &value, written),
+            None => {
+                let own = self.copied(value);
+                self.replace(&place, &own, written)
+            }
+        }
+    }
+
+    /// [`Self::store`] where the way leads through no list.
+    pub(super) fn replace(
+        &mut self,
+        place: &Place<'a>,
+        value: &Value<'a>,
+        written: &dyn ToTokens,
+    ) -> Result<()> {
+        let whole = self.cells[place.cell].clone();
+        self.cells[place.cell] = self.with_part(whole, &place.steps, value, written)?;
         Ok(())
     }
 
@@ -251,7 +289,7 @@ impl<'a> Lowerer<'a> {
         mut whole: Value<'a>,
         steps: &[Step<'a>],
         value: &Value<'a>,
-        written: &Expr,
+        written: &dyn ToTokens,
     ) -> Result<Value<'a>> {
         let Some((step, rest)) = steps.split_first() else { return Ok(value.clone()) };
         match (&mut whole, step) {
@@ -286,9 +324,9 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-pub(super) fn untracked(place: &Expr) -> Error {
-    let message = "the kernel cannot follow a differentiated value stored here; \
-                   keep it in a local variable, or in a tuple, array or struct written out in one";
+pub(super) fn untracked(place: &dyn ToTokens) -> Error {
+    let message = "a differentiated value cannot be followed into this; keep it in a local variable, \
+                   or in a tuple, array, struct or `Vec` whose type or contents are written out in one";
     Error::new_spanned(place, message)
 }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::body::Site;
 use crate::graph::NodeId;
 use crate::link::FunctionId;
+use crate::script::Nest;
 
 /// One run of a body: a call, or a round of a loop. The annotated function's own is 0.
 pub type Frame = usize;
@@ -31,8 +32,25 @@ pub struct Plan {
 pub struct Entry {
     pub parent: Frame,
     pub site: Site,
-    /// For a site that is entered repeatedly, how many times it has been before.
-    pub round: Option<usize>,
+    pub round: Round,
+    /// The loop of a script that the frame is in.
+    pub(super) nest: Nest,
+}
+
+/// Which of the entries of a site a frame is for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Round {
+    Only,
+    /// The one after so many others.
+    Counted(usize),
+    /// All of them: they are the rounds of this loop of a script.
+    Logged(Nest),
+}
+
+impl Plan {
+    pub fn nest(&self, frame: Frame) -> Nest {
+        frame.checked_sub(1).map_or(0, |entry| self.entries[entry].nest)
+    }
 }
 
 pub struct Tap {

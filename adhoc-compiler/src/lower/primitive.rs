@@ -1,22 +1,29 @@
 //! Method calls, and the nodes for each primitive.
 
 use std::f64::consts::PI;
+use std::rc::Rc;
 
 use adhoc_core::rules::{Binary, Unary};
 use syn::{Error, Expr, ExprMethodCall, Result};
 
 use super::Lowerer;
 use super::value::{Type, Value};
-use crate::body::{Mention, Primitive};
+use crate::body::{Mention, Methods, Primitive};
 use crate::graph::{Comparison, Node, NodeId};
 use crate::syntax::unwrapped;
 
 /// Methods of `f64` whose results have no derivative.
-const OBSERVERS: &str = "is_sign_negative is_sign_positive is_normal is_subnormal classify \
-    partial_cmp total_cmp lt le gt ge eq ne";
+const OBSERVERS: Methods = Methods(
+    "is_sign_negative is_sign_positive is_normal is_subnormal classify \
+    partial_cmp total_cmp lt le gt ge eq ne",
+);
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn method_call(&mut self, call: &'a ExprMethodCall) -> Result<Value<'a>> {
+    pub(super) fn method_call(
+        &mut self,
+        expr: &'a Expr,
+        call: &'a ExprMethodCall,
+    ) -> Result<Value<'a>> {
         let name = call.method.to_string();
         let written: Vec<&'a Expr> = [&*call.receiver].into_iter().chain(&call.args).collect();
         let operands = match unwrapped(&call.receiver) {
@@ -25,10 +32,21 @@ impl<'a> Lowerer<'a> {
                 let operands = self.exprs(ends.chain(&call.args))?;
                 return Ok(self.observe(&operands));
             }
-            _ if name == "iter_mut" => vec![self.borrow_mutably(&call.receiver)?],
-            _ => self.exprs(written.iter().copied())?,
+            _ => {
+                let receiver = match Methods::EDITS.has(&call.method) {
+                    true => self.borrow_mutably(&call.receiver)?,
+                    false => self.borrowed(&call.receiver)?,
+                };
+                [vec![receiver], self.exprs(&call.args)?].concat()
+            }
         };
-        let receiver = &self.referent(&operands[0], &call.receiver)?;
+        let mut receiver = self.referent(&operands[0], &call.receiver)?;
+        if let (Value::Reference(_), Some((site, _))) =
+            (&operands[0], self.here.body.sites.value(&call.receiver))
+        {
+            receiver = self.tapped(receiver, site);
+        }
+        let receiver = &receiver;
         let is_number =
             matches!(receiver, Value::Number(..) | Value::Partly { .. } | Value::Hosted);
         let is_active = operands.iter().any(|operand| self.is_active(operand));
@@ -37,24 +55,32 @@ impl<'a> Lowerer<'a> {
             && is_number
             && (is_active || receiver.is_f64() && are_readable(&operands[1..]))
         {
-            return self.primitive(primitive, &operands, &written);
+            return self.primitive(
+                primitive,
+                &[std::slice::from_ref(receiver), &operands[1..]].concat(),
+                &written,
+            );
         }
-        if receiver.is_f64() && OBSERVERS.split(' ').any(|observer| observer == name) {
+        let is_f64 = receiver.is_f64() || matches!(receiver, Value::Partly { .. });
+        if is_f64 && OBSERVERS.has(&call.method) {
             return Ok(self.observe(&operands));
         }
-        if (receiver.is_f64() || matches!(receiver, Value::Array(_))) && name == "clone" {
+        if is_f64 && name == "clone" {
             return Ok(receiver.clone());
         }
-        if let Some(value) = self.sequence_method(call, &operands)? {
+        if let Some(value) = self.collection_method(expr, call, receiver, &operands)? {
             return Ok(value);
         }
 
         let advice = match receiver {
-            Value::Array(_) | Value::Sequence(_) => {
-                "the kernel cannot follow it here; \
-                 use a `for` loop over literal bounds, and arrays"
+            Value::Array(_) | Value::List(_) | Value::Sequence(..) | Value::Stream(_) => {
+                "a derivative cannot be followed through it; use a loop"
             }
-            _ if receiver.is_f64() => "it has no derivative rule; write it with other methods",
+            _ if is_f64 => "it has no derivative rule; write it with other methods",
+            _ if Methods::EDITS.has(&call.method) => {
+                "what it is called on is not known to be a list; declare that as a local `Vec`, \
+                 as in `let mut values: Vec<f64> = ...`"
+            }
             _ => {
                 "the kernel cannot see into a method; \
                  move its body into a free function with `#[differentiable]`"
@@ -65,6 +91,29 @@ impl<'a> Lowerer<'a> {
         // It may take `&mut self`.
         Mention::of(&call.receiver).iter().for_each(|used| self.lend_mention(used));
         Ok(value)
+    }
+
+    /// A method of a list, an iterator or an `Option`, written out if it can be.
+    fn collection_method(
+        &mut self,
+        expr: &'a Expr,
+        call: &'a ExprMethodCall,
+        receiver: &Value<'a>,
+        operands: &[Value<'a>],
+    ) -> Result<Option<Value<'a>>> {
+        let stream = self.adapted(expr, call, operands)?.map(Rc::new);
+        if let Some(value) =
+            self.sequence_method(call, operands, stream.as_ref())?.or(stream.map(Value::Stream))
+        {
+            return Ok(Some(value));
+        }
+        if let Some(value) = self.list_method(call, receiver, operands)? {
+            return Ok(Some(value));
+        }
+        match self.optional_method(call, receiver, &operands[1..])? {
+            None => self.consumer(expr, call, receiver, operands),
+            value => Ok(value),
+        }
     }
 
     pub(super) fn primitive(

@@ -1,19 +1,16 @@
-//! Loops and iterators of known length, which are written out round by round.
+//! Iterators of known length, which are written out item by item.
 
 use std::rc::Rc;
 
 use quote::ToTokens;
-use syn::{
-    BinOp, Error, Expr, ExprForLoop, ExprMethodCall, ExprRange, GenericArgument, RangeLimits,
-    Result,
-};
+use syn::{BinOp, Error, Expr, ExprMethodCall, ExprRange, GenericArgument, RangeLimits, Result};
 
 use super::Lowerer;
-use super::closure::refuse_hidden_exits;
-use super::control::Kind;
+use super::fallback::MAX_WRITTEN_OUT;
+use super::fallback::stream::Stream;
 use super::place::Step;
 use super::value::{Type, Value};
-use crate::body::{Mentions, Primitive};
+use crate::body::Primitive;
 use crate::syntax::{f64_method, unwrapped, unwrapped_type};
 
 /// The longest range that is written out.
@@ -30,8 +27,21 @@ pub(super) enum Item<'a> {
 /// What is passed to `map` or `fold`.
 #[derive(Clone)]
 pub(super) struct Function<'a> {
-    value: Value<'a>,
-    written: &'a Expr,
+    pub value: Value<'a>,
+    pub written: &'a Expr,
+    pub method: String,
+}
+
+impl<'a> Function<'a> {
+    /// The last argument of `call`, which must have one.
+    pub fn last_of(call: &'a ExprMethodCall, operands: &[Value<'a>]) -> Self {
+        let last = call.args.len() - 1;
+        Self {
+            value: operands[last + 1].clone(),
+            written: &call.args[last],
+            method: call.method.to_string(),
+        }
+    }
 }
 
 impl PartialEq for Function<'_> {
@@ -68,55 +78,25 @@ impl<'a> Lowerer<'a> {
         let ends = self.exprs(range.start.iter().chain(&range.end).map(|end| &**end))?;
         if let [Value::Integer(start), Value::Integer(end)] = ends[..] {
             let end = end + i64::from(matches!(range.limits, RangeLimits::Closed(_)));
-            if end - start <= MAX_ROUNDS {
-                return Ok(sequence((start..end).map(|k| Item::Ready(Value::Integer(k)))));
+            if end - start <= self.max_rounds() {
+                let items = (start..end).map(|k| Item::Ready(Value::Integer(k)));
+                return Ok(Value::Sequence(Rc::new(items.collect()), Rc::new(Stream::passive())));
             }
         }
         self.host(&ends, || Error::new_spanned(range, "a range cannot hold a differentiated value"))
     }
 
-    pub(super) fn for_loop(&mut self, expr: &'a Expr, each: &'a ExprForLoop) -> Result<Value<'a>> {
-        let mentions = Mentions::of(expr);
-        if self.first_active(&mentions.free).is_none() && mentions.exit.is_none() {
-            return self.host_mentions(&mentions);
-        }
-        let source = self.expr(&each.expr)?;
-        let Some(items) = self.items_of(&source, &each.expr)? else {
-            let message = format!(
-                "a loop that uses a differentiated value, or leaves the function, is written out, \
-                 so it must run over an array, or over at most {MAX_ROUNDS} numbers \
-                 with bounds that are literals or `const`s of this function"
-            );
-            return Err(Error::new_spanned(&each.expr, message));
-        };
-        refuse_hidden_exits(mentions.unknown_macro.as_ref())?;
-        let (outer, site) = (self.here.frame, self.here.body.sites.frame(expr));
-        self.target(Kind::Loop, each.label.as_ref(), &each.for_token, |this| {
-            for (round, item) in items.iter().enumerate() {
-                if this.here.path == this.graph.truth(false) {
-                    break;
-                }
-                let value = this.force(item)?;
-                let entered = this.here.scope.enter();
-                this.here.frame = this.frame(outer, site, Some(round));
-                let outcome = this.bind(&each.pat, value, false).and_then(|()| {
-                    this.target(Kind::Round, each.label.as_ref(), &each.for_token, |this| {
-                        this.block(&each.body)
-                    })
-                });
-                this.here.frame = outer;
-                outcome?;
-                this.here.scope.leave(entered);
-            }
-            Ok(Value::unit())
-        })
+    fn max_rounds(&self) -> i64 {
+        if self.may_fall_back { MAX_WRITTEN_OUT as i64 } else { MAX_ROUNDS }
     }
 
-    /// `None` if it is not a method of arrays or iterators that the kernel follows.
+    /// `None` if it is not a method of arrays or iterators that can be written out. `stream` is the
+    /// iterator that it makes, if any.
     pub(super) fn sequence_method(
         &mut self,
         call: &'a ExprMethodCall,
         operands: &[Value<'a>],
+        stream: Option<&Rc<Stream<'a>>>,
     ) -> Result<Option<Value<'a>>> {
         let (name, receiver) = (call.method.to_string(), self.referent(&operands[0], call)?);
         let is_array = matches!(receiver, Value::Array(_));
@@ -127,56 +107,63 @@ impl<'a> Lowerer<'a> {
         let is_active = operands.iter().any(|operand| self.is_active(operand));
         // An iterator may or may not run the closures of the items that it passes over.
         let can_skip = all.iter().all(Item::is_ready);
-        let function = |position: usize| Function {
-            value: operands[position + 1].clone(),
-            written: &call.args[position],
-        };
+        let function = || Function::last_of(call, operands);
         let each = all.iter().cloned();
         let pair = |(a, b): (Item<'a>, Item<'a>)| Item::Pair(Box::new(a), Box::new(b));
 
+        let sequence = |items: &mut dyn Iterator<Item = Item<'a>>| {
+            Ok(stream.map(|stream| Value::Sequence(Rc::new(items.collect()), stream.clone())))
+        };
+
         Ok(Some(match (is_array, name.as_str(), &operands[1..]) {
             (_, "len", []) => Value::Integer(all.len() as i64),
-            (true, "as_slice", []) => receiver,
-            (true, "iter" | "iter_mut", []) | (_, "into_iter", []) => sequence(each),
+            (true, "iter" | "iter_mut", []) | (_, "into_iter", []) => {
+                return sequence(&mut all.iter().cloned());
+            }
             (false, "copied" | "cloned", []) if !all.iter().any(Item::has_reference) => {
-                sequence(each)
+                return sequence(&mut all.iter().cloned());
             }
             (true, "windows", &[Value::Integer(size @ 1..)]) => {
                 let elements: Vec<Value<'a>> = receiver.parts().into_iter().cloned().collect();
-                sequence(
-                    elements.windows(size as usize).map(|w| Item::Ready(Value::array(w.to_vec()))),
-                )
+                return sequence(
+                    &mut elements
+                        .windows(size as usize)
+                        .map(|w| Item::Ready(Value::array(w.to_vec()))),
+                );
             }
             (true, "map", [_]) if is_active => {
-                let mapped =
-                    each.map(|item| self.force(&Item::Mapped(Box::new(item), function(0))));
+                let mapped = each.map(|item| self.force(&Item::Mapped(Box::new(item), function())));
                 Value::array(mapped.collect::<Result<_>>()?)
             }
             (true, "map", [_]) => Value::array(vec![self.observe(operands); all.len()]),
 
-            (false, "rev", []) => sequence(each.rev()),
+            (false, "rev", []) => return sequence(&mut each.rev()),
             (false, "enumerate", []) => {
-                sequence((0..).map(|k| Item::Ready(Value::Integer(k))).zip(each).map(pair))
+                return sequence(
+                    &mut (0..).map(|k| Item::Ready(Value::Integer(k))).zip(each).map(pair),
+                );
             }
             (false, "skip", &[Value::Integer(count @ 0..)]) if can_skip => {
-                sequence(each.skip(count as usize))
+                return sequence(&mut each.skip(count as usize));
             }
             (false, "take", &[Value::Integer(count @ 0..)]) if can_skip => {
-                sequence(each.take(count as usize))
+                return sequence(&mut each.take(count as usize));
             }
             (false, "step_by", &[Value::Integer(step @ 1..)]) if can_skip => {
-                sequence(each.step_by(step as usize))
+                return sequence(&mut each.step_by(step as usize));
             }
-            (false, "chain", [_]) if let Some(other) = other.clone() => sequence(each.chain(other)),
+            (false, "chain", [_]) if let Some(other) = other.clone() => {
+                return sequence(&mut each.chain(other));
+            }
             (false, "zip", [_])
                 if let Some(other) = other.clone()
                     && (other.len() == all.len()
                         || can_skip && other.iter().all(Item::is_ready)) =>
             {
-                sequence(each.zip(other).map(pair))
+                return sequence(&mut each.zip(other).map(pair));
             }
             (false, "map", [_]) => {
-                sequence(each.map(|item| Item::Mapped(Box::new(item), function(0))))
+                return sequence(&mut each.map(|item| Item::Mapped(Box::new(item), function())));
             }
 
             (false, "sum", []) if is_active => {
@@ -188,12 +175,12 @@ impl<'a> Lowerer<'a> {
             (false, "fold", [start, _]) if is_active => {
                 all.iter().try_fold(start.clone(), |total, item| {
                     let value = self.force(item)?;
-                    self.apply(&function(1), vec![total, value])
+                    self.apply(&function(), vec![total, value])
                 })?
             }
             (false, "for_each", [_]) if is_active => {
                 for item in each {
-                    self.force(&Item::Mapped(Box::new(item), function(0)))?;
+                    self.force(&Item::Mapped(Box::new(item), function()))?;
                 }
                 Value::unit()
             }
@@ -202,13 +189,14 @@ impl<'a> Lowerer<'a> {
     }
 
     /// What iterating over `value` gives, if that is known.
-    fn items_of(
+    pub(super) fn items_of(
         &mut self,
         value: &Value<'a>,
         written: &dyn ToTokens,
     ) -> Result<Option<Vec<Item<'a>>>> {
         Ok(match (value, self.referent(value, written)?) {
-            (Value::Sequence(items), _) => Some(items.to_vec()),
+            (Value::Sequence(items, _), _) => Some(items.to_vec()),
+            (_, array) if self.is_long(&array) => None,
             (Value::Reference(array), Value::Array(elements)) => {
                 let places = (0..elements.len() as i64)
                     .map(|k| (**array).clone().then(Step::Element(Value::Integer(k))));
@@ -240,17 +228,15 @@ impl<'a> Lowerer<'a> {
             (_, Some((expected, length))) if std::ptr::eq(expected, call) => self.expr(length)?,
             _ => Value::Hosted,
         };
-        let function = Function { value: self.expr(closure)?, written: closure };
+        let function =
+            Function { value: self.expr(closure)?, written: closure, method: "from_fn".into() };
         match length {
-            Value::Integer(length @ ..=MAX_ROUNDS) if self.is_active(&function.value) => {
+            _ if !self.is_active(&function.value) => Ok(self.observe(&[function.value])),
+            Value::Integer(length) if length <= self.max_rounds() => {
                 let elements = (0..length).map(|k| self.apply(&function, vec![Value::Integer(k)]));
                 elements.collect::<Result<_>>().map(Value::array)
             }
-            _ => self.host(&[function.value], || {
-                let message = "the kernel needs this array's length; \
-                               bind it with its type, as in `let a: [f64; 4] = ...`";
-                Error::new_spanned(call, message)
-            }),
+            _ => self.generated(function),
         }
     }
 
@@ -276,7 +262,7 @@ impl<'a> Lowerer<'a> {
         Ok(total.unwrap_or(Value::Never))
     }
 
-    fn force(&mut self, item: &Item<'a>) -> Result<Value<'a>> {
+    pub(super) fn force(&mut self, item: &Item<'a>) -> Result<Value<'a>> {
         match item {
             Item::Ready(value) => Ok(value.clone()),
             Item::Pair(a, b) => Ok(Value::tuple(vec![self.force(a)?, self.force(b)?])),
@@ -302,8 +288,4 @@ impl<'a> Lowerer<'a> {
             Error::new_spanned(function.written, message)
         })
     }
-}
-
-fn sequence<'a>(items: impl Iterator<Item = Item<'a>>) -> Value<'a> {
-    Value::Sequence(Rc::new(items.collect()))
 }

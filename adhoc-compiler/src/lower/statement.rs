@@ -10,7 +10,7 @@ use crate::body::{Mentions, bound_names};
 impl<'a> Lowerer<'a> {
     pub(super) fn block(&mut self, block: &'a Block) -> Result<Value<'a>> {
         let entered = self.here.scope.enter();
-        self.items(block);
+        self.declare_items(block);
         let mut value = Value::unit();
         for statement in &block.stmts {
             value = match statement {
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Declares the block's items, which are in scope from its start.
-    fn items(&mut self, block: &'a Block) {
+    fn declare_items(&mut self, block: &'a Block) {
         let items = block.stmts.iter().filter_map(|statement| match statement {
             Stmt::Item(item) => Some(item),
             _ => None,

@@ -3,6 +3,8 @@
 use std::rc::Rc;
 
 use super::closure::Closure;
+use super::fallback::list::List;
+use super::fallback::stream::Stream;
 use super::place::Place;
 use super::sequence::Item;
 use crate::graph::NodeId;
@@ -38,8 +40,11 @@ pub(super) enum Value<'a> {
     /// A `&mut` to part of a variable. A shared reference is lowered as what it refers to.
     Reference(Rc<Place<'a>>),
     Closure(Rc<Closure<'a>>),
-    /// An iterator of known length.
-    Sequence(Rc<Vec<Item<'a>>>),
+    /// An iterator of known length: its items, and what it is to a method that needs the tape.
+    Sequence(Rc<Vec<Item<'a>>>, Rc<Stream<'a>>),
+    /// Any other iterator that may matter to derivatives.
+    Stream(Rc<Stream<'a>>),
+    List(Rc<List>),
     /// No value: that of `return`, or of a variable not yet assigned.
     Never,
 }
@@ -94,8 +99,18 @@ impl<'a> Value<'a> {
 
     /// Whether a variable can be reached through it.
     pub fn borrows(&self) -> bool {
-        matches!(self, Self::Reference(_) | Self::Closure(_) | Self::Sequence(_))
+        matches!(self, Self::Reference(_) | Self::Closure(_) | Self::Sequence(..) | Self::Stream(_))
             || self.parts().into_iter().any(Self::borrows)
+    }
+
+    pub fn has_list(&self) -> bool {
+        matches!(self, Self::List(_)) || self.parts().into_iter().any(Self::has_list)
+    }
+
+    /// Whether it has a list with derivatives.
+    pub fn has_shadow(&self) -> bool {
+        matches!(self, Self::List(list) if list.shadow.is_some())
+            || self.parts().into_iter().any(Self::has_shadow)
     }
 
     /// A field of a tuple or a struct.
@@ -130,6 +145,21 @@ impl<'a> Value<'a> {
             Self::Tuple(parts) | Self::Array(parts) => parts.iter().collect(),
             Self::Struct(known) => known.fields.iter().map(|(_, value)| value).collect(),
             _ => Vec::new(),
+        }
+    }
+
+    /// [`Self::parts`], each with its name or position.
+    pub fn named_parts(&self) -> Vec<(String, &Self)> {
+        match self {
+            Self::Struct(known) => {
+                known.fields.iter().map(|(name, value)| (name.clone(), value)).collect()
+            }
+            _ => self
+                .parts()
+                .into_iter()
+                .enumerate()
+                .map(|(k, part)| (k.to_string(), part))
+                .collect(),
         }
     }
 

@@ -3,7 +3,8 @@
 use proc_macro2::TokenStream;
 use syn::parse::{ParseStream, Parser};
 use syn::{
-    BinOp, Error, Expr, GenericArgument, Ident, Lit, LitInt, Path, Result, Token, bracketed,
+    BinOp, Error, Expr, GenericArgument, Ident, Lit, LitBool, LitInt, Path, Result, Token,
+    bracketed,
 };
 
 use super::MAX_ORDER;
@@ -17,6 +18,7 @@ pub struct Arguments {
     pub select: Option<Vec<Selection>>,
     pub module: Option<Ident>,
     pub keep: Option<Vec<Ident>>,
+    pub fallback: Option<LitBool>,
     pub derivatives: Option<Path>,
     pub finite_differences: Option<Ident>,
     pub step: Option<Expr>,
@@ -65,6 +67,7 @@ impl Arguments {
             "order" => self.order.replace(order(&input.parse()?)?).is_some(),
             "module" => self.module.replace(input.parse()?).is_some(),
             "keep" => self.keep.replace(list(&key, input, name_of)?).is_some(),
+            "fallback" => self.fallback.replace(input.parse()?).is_some(),
             "derivatives" => self.derivatives.replace(input.parse()?).is_some(),
             "step" => self.step.replace(input.parse()?).is_some(),
             _ => self.finite_differences.replace(key.clone()).is_some(),

@@ -11,13 +11,14 @@ use crate::syntax::{
     unwrapped_type,
 };
 
-/// One number to differentiate in.
+/// One number to differentiate in, or a slice of them.
 #[derive(Clone)]
 pub struct Input {
     /// The position of the parameter that it is, or is part of.
     pub parameter: usize,
     pub fields: Vec<Member>,
     pub element: Option<usize>,
+    pub is_slice: bool,
 }
 
 /// What one name in `wrt` or `d(..)` stands for: a number, or each element of an array.
@@ -52,7 +53,7 @@ impl Input {
     }
 
     pub fn is_whole_parameter(&self) -> bool {
-        self.fields.is_empty() && self.element.is_none()
+        self.fields.is_empty() && self.element.is_none() && !self.is_slice
     }
 }
 
@@ -78,7 +79,7 @@ impl Variable {
         };
         let position = position(name, parameters)?;
         let parameter = &parameters[position];
-        let input = Input { parameter: position, fields, element };
+        let input = Input { parameter: position, fields, element, is_slice: false };
         let ty = match unwrapped_type(&parameter.ty) {
             Type::Reference(reference) if reference.mutability.is_some() => {
                 return refuse(
@@ -112,15 +113,18 @@ impl Variable {
                     }
                 }
             }
-            (Type::Slice(_), ..) => refuse(&format!(
-                "a kernel needs the length of `{name}`; declare it as `&[f64; 4]` or the like"
+            (Type::Slice(slice), _, None) if is_f64(&slice.elem) => {
+                Ok(scalar(Input { is_slice: true, ..input }))
+            }
+            (Type::Slice(slice), ..) if is_f64(&slice.elem) => refuse(&format!(
+                "a slice is differentiated whole; write `{name}`, or declare it as an array"
             )),
             _ if primitive_name(ty).is_some() => refuse(&format!(
                 "`{name}` has type `{}`, and only an `f64` has a derivative; declare it as one",
                 text(&parameter.ty)
             )),
             _ => refuse(&format!(
-                "`{name}` is not declared as `f64` or as an array of `f64`; \
+                "`{name}` is not declared as `f64`, `[f64; N]` or `&[f64]`; \
                  for a field of a struct, write `{name}.field`"
             )),
         }

@@ -8,6 +8,8 @@ mod input;
 
 mod rule;
 
+use std::ops::Range;
+
 use adhoc_core::rules::{MAX_ORDER, combinations};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -21,7 +23,7 @@ use input::Variable;
 pub use rule::{Method, UserRule};
 pub use signature::{Parameter, Shape, generic_names, parameters};
 
-const KEYS: [&str; 5] = ["wrt", "order", "select", "module", "keep"];
+const KEYS: [&str; 6] = ["wrt", "order", "select", "module", "keep", "fallback"];
 
 /// The most numbers that one kernel gives.
 const MAX_OUTPUTS: usize = 5000;
@@ -44,14 +46,37 @@ pub struct Request {
     pub fields: Vec<Field>,
     /// Named intermediates for a tree to store.
     pub keep: Vec<Ident>,
+    pub may_fall_back: bool,
 }
 
 /// A field of `Output`: one number, or nested arrays of them.
 pub struct Field {
     pub name: Ident,
-    pub dimensions: Vec<usize>,
+    /// What each factor of the derivative runs over.
+    pub factors: Vec<Factor>,
     /// With the last index running fastest.
     pub entries: Vec<Derivative>,
+}
+
+/// The inputs that one name in a derivative stands for.
+pub struct Factor {
+    pub inputs: Range<usize>,
+    pub extent: Extent,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Number,
+    Array,
+    Slice,
+}
+
+impl Field {
+    /// The lengths of its nested arrays, the outermost first.
+    pub fn dimensions(&self) -> Vec<usize> {
+        let arrays = self.factors.iter().filter(|factor| factor.extent == Extent::Array);
+        arrays.map(|factor| factor.inputs.len()).collect()
+    }
 }
 
 impl Request {
@@ -84,6 +109,7 @@ impl Request {
             selected: Vec::new(),
             fields: Vec::new(),
             keep: arguments.keep.unwrap_or_default(),
+            may_fall_back: arguments.fallback.as_ref().is_none_or(|allowed| allowed.value),
         };
         let mut builder =
             Builder::new(request, wrt.iter().chain(select.iter().flat_map(|s| &s.inputs)))?;
@@ -93,6 +119,13 @@ impl Request {
             let variables = builder.variables(&selection.inputs)?;
             let entries = builder.add(selection.name, &variables, &selection.written)?;
             builder.request.selected.extend(entries);
+        }
+        if let Some(forbidden) =
+            arguments.fallback.filter(|allowed| !allowed.value && builder.request.has_slices())
+        {
+            let message =
+                "a slice among the inputs needs the tape; declare it as `&[f64; 4]` or the like";
+            return Err(Error::new_spanned(forbidden, message));
         }
         Ok(builder.request)
     }
@@ -110,6 +143,11 @@ impl Request {
     /// Where each result's entries start among those numbers.
     pub fn result_starts(&self) -> impl Iterator<Item = usize> {
         (0..self.output_count()).step_by(self.entries().count())
+    }
+
+    /// Whether the number of outputs is known only at run time. A slice then counts as one entry.
+    pub fn has_slices(&self) -> bool {
+        self.inputs.iter().any(|input| input.is_slice)
     }
 
     pub fn highest_order(&self) -> usize {
@@ -176,6 +214,16 @@ impl Builder {
         self.numbers[&input.text(&self.request.parameters)]
     }
 
+    fn factor(&self, variable: &Variable) -> Factor {
+        let first = self.number(&variable.inputs[0]);
+        let extent = match (variable.is_array, variable.inputs[0].is_slice) {
+            (true, _) => Extent::Array,
+            (_, true) => Extent::Slice,
+            _ => Extent::Number,
+        };
+        Factor { inputs: first..first + variable.inputs.len(), extent }
+    }
+
     /// In the order of the parameters.
     fn variables(&self, written: &[Expr]) -> Result<Vec<Variable>> {
         let resolved = written.iter().map(|expr| Variable::resolve(expr, &self.request.parameters));
@@ -229,12 +277,11 @@ impl Builder {
                 variables.iter().map(|variable| variable.name.as_str()).collect();
             Ident::new(&format!("d_{}", names.join("_")), Span::call_site())
         });
+        let factors: Vec<Factor> = variables.iter().map(|variable| self.factor(variable)).collect();
         let fields = &mut self.request.fields;
         let position = *self.positions.entry(name.unraw().to_string()).or_insert(fields.len());
         if position == fields.len() {
-            let arrays = variables.iter().filter(|variable| variable.is_array);
-            let dimensions = arrays.map(|variable| variable.inputs.len()).collect();
-            fields.push(Field { name, dimensions, entries: entries.clone() });
+            fields.push(Field { name, factors, entries: entries.clone() });
         } else if fields[position].entries != entries {
             let message = format!(
                 "{} and {} would both be the field `{name}`; \

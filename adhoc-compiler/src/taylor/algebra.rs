@@ -204,6 +204,18 @@ impl Algebra {
         self.graph.select(mask, inside, zero)
     }
 
+    /// The same as a tape stores it: absent, which is `-0.0`, exactly where the term is flat.
+    pub fn slope(&mut self, term: Term) -> NodeId {
+        let (zero, absent) = (self.graph.constant(0.0), self.graph.constant(-0.0));
+        if term.is_zero() {
+            return absent;
+        }
+        let mask = self.guards.mask(&mut self.graph, term.guard, Guard::ALWAYS);
+        let inside = self.scaled_node(term.factor, term.powers);
+        let present = self.graph.binary(Binary::Add, inside, zero);
+        self.graph.select(mask, present, absent)
+    }
+
     fn scaled_node(&mut self, factor: f64, powers: u32) -> NodeId {
         let (factor, product) = (self.graph.constant(factor), self.build(powers));
         self.graph.binary(Binary::Mul, factor, product)

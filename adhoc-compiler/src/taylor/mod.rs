@@ -22,13 +22,14 @@ mod interner;
 
 use std::cell::RefCell;
 
+use proc_macro2::Span;
 use rustc_hash::FxHashMap;
 use syn::{Error, Result};
 
 use crate::graph::{Graph, NodeId};
 use crate::lower::Lowered;
 use crate::optimize::operation_count;
-use crate::request::Request;
+use crate::request::{Derivative, Request};
 use algebra::{Algebra, Term};
 use monomial::Monomial;
 use polynomial::Series;
@@ -53,12 +54,47 @@ pub enum Direction {
     Forward,
 }
 
-pub fn differentiate(lowered: &Lowered, request: &Request) -> Result<Differentiated> {
-    let pruner = Pruner::new(&lowered.graph, request, &lowered.inputs);
+/// The derivatives to add.
+pub struct Goal {
+    /// The inputs of the full tensor, and its order.
+    tensor: (Vec<usize>, usize),
+    selected: Vec<Derivative>,
+    /// The outputs of one result.
+    entries: Vec<Derivative>,
+    /// Whether a derivative is `-0.0` where the function is flat, and only there.
+    marks_absence: bool,
+    span: Span,
+}
+
+impl Goal {
+    pub fn of(request: &Request) -> Self {
+        Self {
+            tensor: (request.wrt.clone(), request.order),
+            selected: request.selected.clone(),
+            entries: request.entries().cloned().collect(),
+            marks_absence: false,
+            span: request.module.span(),
+        }
+    }
+
+    /// The value and its slope in each of so many inputs, as a tape wants them.
+    pub fn slopes(count: usize, span: Span) -> Self {
+        Self {
+            tensor: ((0..count).collect(), 1),
+            selected: Vec::new(),
+            entries: [Vec::new()].into_iter().chain((0..count).map(|input| vec![input])).collect(),
+            marks_absence: true,
+            span,
+        }
+    }
+}
+
+pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
+    let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
     let run =
-        |direction: Direction, budget: usize| expand(lowered, request, &pruner, direction, budget);
+        |direction: Direction, budget: usize| expand(lowered, goal, &pruner, direction, budget);
     // The likelier winner goes first, so that the other can be given up early.
-    let [first, second] = match request.inputs.len() <= 2 {
+    let [first, second] = match lowered.inputs.len() <= 2 {
         true => [Direction::Forward, Direction::Reverse],
         false => [Direction::Reverse, Direction::Forward],
     };
@@ -72,7 +108,7 @@ pub fn differentiate(lowered: &Lowered, request: &Request) -> Result<Differentia
     cheapest.ok_or_else(|| {
         let message = "this kernel would be too large to compile; \
                        lower `order`, or list the derivatives you need in `select`";
-        Error::new(request.module.span(), message)
+        Error::new(goal.span, message)
     })
 }
 
@@ -98,13 +134,14 @@ impl Expansion<'_> {
 
 fn expand(
     lowered: &Lowered,
-    request: &Request,
+    goal: &Goal,
     pruner: &Pruner,
     direction: Direction,
     budget: usize,
 ) -> Option<Differentiated> {
     let algebra = RefCell::new(Algebra::new(lowered.graph.clone()));
-    let expansion = Expansion { algebra, pruner, order: request.highest_order(), budget };
+    let order = goal.entries.iter().map(Vec::len).max().unwrap_or(0);
+    let expansion = Expansion { algebra, pruner, order, budget };
     let series = match direction {
         Direction::Reverse => reverse::propagate(&expansion, &lowered.results)?,
         Direction::Forward => forward::propagate(&expansion, &lowered.results)?,
@@ -113,11 +150,15 @@ fn expand(
     let mut outputs: Vec<NodeId> = Vec::new();
     for (&result, series) in lowered.results.iter().zip(series) {
         let coefficients: FxHashMap<Monomial, Term> = series.into_iter().collect();
-        for derivative in request.entries() {
+        for derivative in &goal.entries {
             let monomial: Monomial =
                 derivative.iter().map(|&input| lowered.inputs[input]).collect();
             let coefficient = coefficients.get(&monomial).copied().unwrap_or(Term::ZERO);
-            outputs.push(if derivative.is_empty() { result } else { algebra.node(coefficient) });
+            outputs.push(match derivative[..] {
+                [] => result,
+                _ if goal.marks_absence => algebra.slope(coefficient),
+                _ => algebra.node(coefficient),
+            });
         }
     }
     let Algebra { graph, work, .. } = algebra;

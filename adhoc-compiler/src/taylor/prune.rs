@@ -1,8 +1,8 @@
 //! Which monomials can still contribute to a requested derivative.
 
+use super::Goal;
 use super::monomial::Monomial;
 use crate::graph::{Graph, NodeId};
-use crate::request::Request;
 
 /// A test that never drops a monomial that is needed. What it keeps needlessly, the removal of
 /// dead nodes drops later.
@@ -16,15 +16,15 @@ struct Budget {
 }
 
 impl Pruner {
-    pub fn new(graph: &Graph, request: &Request, inputs: &[NodeId]) -> Self {
-        let tensor: Monomial = request.wrt.iter().map(|&input| inputs[input]).collect();
-        let mut budgets = vec![Budget::new(graph, &[(&tensor, request.order)])];
+    pub fn new(graph: &Graph, goal: &Goal, inputs: &[NodeId]) -> Self {
+        let tensor: Monomial = goal.tensor.0.iter().map(|&input| inputs[input]).collect();
+        let mut budgets = vec![Budget::new(graph, &[(&tensor, goal.tensor.1)])];
         let is_within = |part: &[usize], whole: &[usize]| {
             let count = |list: &[usize], input: usize| list.iter().filter(|&&i| i == input).count();
             part.len() < whole.len() && part.iter().all(|&i| count(part, i) <= count(whole, i))
         };
-        for derivative in &request.selected {
-            if !request.selected.iter().any(|other| is_within(derivative, other)) {
+        for derivative in &goal.selected {
+            if !goal.selected.iter().any(|other| is_within(derivative, other)) {
                 let runs = derivative.chunk_by(|a, b| a == b);
                 let groups: Vec<(&[NodeId], usize)> =
                     runs.map(|run| (&inputs[run[0]..=run[0]], run.len())).collect();

@@ -2,6 +2,7 @@
 //!
 //! It is written once here, since deriving it for hundreds of fields would slow every build.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Formatter};
 use std::marker::PhantomData;
 
@@ -31,6 +32,32 @@ pub fn deserialize<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     names: Names,
 ) -> Result<Vec<T>, D::Error> {
     deserializer.deserialize_struct(kind, names, Entries(names, PhantomData))
+}
+
+/// Reads the outputs of a function with slices among its inputs, and the lengths of those.
+///
+/// For each slice, `witnesses` has a field that it sizes and which of that field's indices it is.
+pub fn deserialize_sliced<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+    witnesses: &[(&str, usize)],
+    names: impl Fn(&[usize]) -> Vec<String>,
+) -> Result<(Vec<usize>, Vec<T>), D::Error> {
+    let mut found: BTreeMap<String, T> = BTreeMap::deserialize(deserializer)?;
+    let length = |&(field, position): &(&str, usize)| {
+        let indices = found.keys().filter_map(|name| {
+            name.strip_prefix(field)?.strip_prefix('[')?.split('[').nth(position)
+        });
+        indices.collect::<BTreeSet<&str>>().len()
+    };
+    let lengths: Vec<usize> = witnesses.iter().map(length).collect();
+    let take = |name: String| {
+        found.remove(&name).ok_or_else(|| Error::custom(format!("missing field `{name}`")))
+    };
+    let entries = names(&lengths).into_iter().map(take).collect::<Result<Vec<T>, D::Error>>()?;
+    match found.keys().next() {
+        Some(name) => Err(Error::custom(format!("unknown field `{name}`"))),
+        None => Ok((lengths, entries)),
+    }
 }
 
 struct Entries<T>(Names, PhantomData<T>);

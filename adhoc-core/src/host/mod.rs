@@ -5,6 +5,10 @@ mod recorder;
 
 mod number;
 
+pub mod length;
+
+mod log;
+
 mod registry;
 
 mod identity;
@@ -13,9 +17,12 @@ mod differences;
 
 pub use differences::differences;
 pub use identity::{Differs, Probe, Same, TakesOne, TakesTwo, holds};
+pub use log::{Log, first_filled};
 pub use number::{Passive, number};
-pub use recorder::{Frame, Plan, Recorder, UNTRACED, record};
+pub use recorder::{Frame, Plan, Recorder, UNTRACED, record, record_rounds};
 pub use registry::{Registered, Registry, check_helper, find, helpers, is_primitive};
+
+use crate::fallback::Trace;
 
 /// Implemented beside the user's function, where its types and names are in scope.
 #[diagnostic::on_unimplemented(
@@ -24,7 +31,14 @@ pub use registry::{Registered, Registry, check_helper, find, helpers, is_primiti
 )]
 pub trait Host<Row, Borrowed> {
     /// Runs the passive code. `borrowed` holds the `&mut` arguments, `row` the others.
-    fn run(row: Row, borrowed: &mut Borrowed, slots: &mut [f64]);
+    fn run(_row: Row, _borrowed: &mut Borrowed, _slots: &mut [f64]) {
+        unreachable!("a function with a slice among its inputs has no fixed slots")
+    }
+
+    /// Runs a function that falls back.
+    fn trace(_row: Row, _borrowed: &mut Borrowed) -> Trace {
+        unreachable!("a static kernel is never traced")
+    }
 }
 
 /// What a host returns. A `return` that a macro hides from the kernel lacks this wrapper, and so

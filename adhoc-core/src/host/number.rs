@@ -14,7 +14,14 @@ macro_rules! numbers {
     ($($ty:ty => $convert:expr,)*) => {
         $(
             impl Passive for $ty {}
+            #[diagnostic::do_not_recommend]
             impl Passive for &$ty {}
+            #[diagnostic::do_not_recommend]
+            impl Passive for &&$ty {}
+            #[diagnostic::do_not_recommend]
+            impl Passive for &mut $ty {}
+            #[diagnostic::do_not_recommend]
+            impl Passive for &&mut $ty {}
         )*
 
         /// `value` as a slot holds it.
@@ -44,22 +51,25 @@ numbers! {
     bool => |condition: bool| if condition { TRUE } else { 0.0 },
     i32 => f64::from,
     usize => |index: usize| index as f64,
+    std::cmp::Ordering => |ordering: std::cmp::Ordering| f64::from(ordering as i8),
 }
 
-/// `value`, if it is an `N` or a shared reference to one.
+/// `value`, if it is an `N` or leads to one by the references that iterators give.
+#[inline]
+fn read<T: ?Sized, N: Copy + 'static>(value: &T) -> Option<N> {
+    (cast::<T, N>(value).copied())
+        .or_else(|| cast::<T, &N>(value).map(|n| **n))
+        .or_else(|| cast::<T, &mut N>(value).map(|n| **n))
+        .or_else(|| cast::<T, &&N>(value).map(|n| ***n))
+        .or_else(|| cast::<T, &&mut N>(value).map(|n| ***n))
+}
+
+/// Private to [`read`], which copies the number out before any lifetime in `U` could matter.
 #[inline]
 #[expect(unsafe_code, reason = "`Any` needs `'static`, which a user's passive values need not be")]
-fn read<T: ?Sized, N: Copy + 'static>(value: &T) -> Option<N> {
+fn cast<'a, T: ?Sized, U: 'a>(value: &'a T) -> Option<&'a U> {
     let pointer: *const T = value;
-    // SAFETY: `typeid::of` tells types apart by everything but lifetimes. So `T` is `N`, or `&N`
-    // with a lifetime that outlasts `value`, and the pointer is valid for reads of that type.
-    unsafe {
-        if typeid::of::<T>() == typeid::of::<N>() {
-            Some(*pointer.cast::<N>())
-        } else if typeid::of::<T>() == typeid::of::<&N>() {
-            Some(**pointer.cast::<&N>())
-        } else {
-            None
-        }
-    }
+    // SAFETY: `typeid::of` tells types apart by everything but lifetimes. So `T` is `U` with other
+    // lifetimes, all of which outlast `value`, and the caller reads through it only during that.
+    (typeid::of::<T>() == typeid::of::<U>()).then(|| unsafe { &*pointer.cast::<U>() })
 }

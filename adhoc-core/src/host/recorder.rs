@@ -3,10 +3,12 @@
 //! A host has a tap at every site that any kernel could want. Once a kernel's [`Plan`] is inlined,
 //! the optimiser removes the others, and with them the arithmetic that the kernel does itself.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
+use std::ops::Range;
 
-use super::{Passive, number};
+use super::length::{Floats, require_floats, require_list};
+use super::{Log, Passive, number};
 use crate::TRUE;
 
 /// The frame of code from which a kernel wants nothing.
@@ -18,13 +20,37 @@ pub trait Plan {
     fn slot(frame: u32, site: u32) -> Option<usize>;
     /// The frame that is entered at a site, in the given round.
     fn child(frame: u32, site: u32, round: u32) -> u32;
+
+    /// The slots of each loop that is logged. All its rounds have one frame, and use them in turn.
+    const LOOPS: &[Range<usize>] = &[];
+
+    /// The number among those of the loop whose rounds have this frame.
+    #[inline]
+    fn logged(_frame: u32) -> Option<usize> {
+        None
+    }
 }
 
 /// Runs `host` in the first frame of plan `P`.
 #[inline]
-pub fn record<P: Plan>(slots: &mut [f64], host: impl FnOnce(Frame<'_, P>)) {
+pub fn record<P: Plan, R>(slots: &mut [f64], host: impl FnOnce(Frame<'_, P>) -> R) {
     let slots = Cell::from_mut(slots).as_slice_of_cells();
-    host(Frame { id: 0, slots, announced: &Cell::new(UNTRACED), plan: PhantomData });
+    host(Frame { id: 0, slots, announced: &Cell::new(UNTRACED), log: None, plan: PhantomData });
+}
+
+/// [`record`] for a plan with logged loops.
+#[inline]
+pub fn record_rounds<P: Plan, R>(
+    slots: &mut [f64],
+    host: impl FnOnce(Frame<'_, P>) -> R,
+) -> (Log, R) {
+    let (slots, log) =
+        (Cell::from_mut(slots).as_slice_of_cells(), RefCell::new(Log::new(P::LOOPS)));
+    let announced = &Cell::new(UNTRACED);
+    let returned = host(Frame { id: 0, slots, announced, log: Some(&log), plan: PhantomData });
+    let mut log = log.into_inner();
+    (0..P::LOOPS.len()).for_each(|number| log.save(number, slots));
+    (log, returned)
 }
 
 /// The one [`Recorder`].
@@ -33,6 +59,7 @@ pub struct Frame<'a, P> {
     slots: &'a [Cell<f64>],
     /// The frame for the closure that is about to be called.
     announced: &'a Cell<u32>,
+    log: Option<&'a RefCell<Log>>,
     plan: PhantomData<P>,
 }
 
@@ -58,6 +85,29 @@ pub trait Recorder: Copy {
     fn announced(self) -> Self;
     /// Whether the kernel wants anything from this frame.
     fn is_traced(self) -> bool;
+    /// Whether it wants what is at `site`.
+    fn wants(self, site: u32) -> bool;
+
+    /// Passes on the result of `collect` or `map`. A kernel that follows it wants it to be a list.
+    #[inline]
+    fn collected<T>(self, site: u32, collection: T) -> T {
+        if self.wants(site) {
+            require_list::<T>();
+        }
+        collection
+    }
+
+    /// Sees a variable. A kernel that stores derivatives in it wants it to be made of lists.
+    #[inline]
+    fn own<T>(self, site: u32, _variable: &T) {
+        if self.wants(site) {
+            require_floats::<T>();
+        }
+    }
+
+    /// The same where the function's own kernel wants that, so that rustc checks it.
+    #[inline]
+    fn own_checked<T: Floats>(self, _site: u32, _variable: &T) {}
 
     /// Records that `site` was reached.
     #[inline]
@@ -88,13 +138,13 @@ pub trait Recorder: Copy {
 
     /// [`Self::see`] where the function's own kernel needs a number, so that rustc checks for one.
     #[inline]
-    fn see_number<T: Passive>(self, site: u32, value: &T) {
+    fn see_checked<T: Passive>(self, site: u32, value: &T) {
         self.see(site, value);
     }
 
     /// [`Self::pass`], likewise.
     #[inline]
-    fn pass_number<T: Passive>(self, site: u32, value: T) -> T {
+    fn pass_checked<T: Passive>(self, site: u32, value: T) -> T {
         self.pass(site, value)
     }
 }
@@ -118,7 +168,11 @@ impl<P: Plan> Recorder for Frame<'_, P> {
         // An unfilled slot is NaN, which casts to 0.
         let round = self.slots[counter].get() as u32;
         self.slots[counter].set(f64::from(round) + 1.0);
-        Self { id: P::child(self.id, site, round), ..self }
+        let id = P::child(self.id, site, round);
+        if let (Some(number), Some(log)) = (P::logged(id), self.log) {
+            log.borrow_mut().save(number, self.slots);
+        }
+        Self { id, ..self }
     }
 
     #[inline]
@@ -135,5 +189,10 @@ impl<P: Plan> Recorder for Frame<'_, P> {
     #[inline]
     fn is_traced(self) -> bool {
         self.id != UNTRACED
+    }
+
+    #[inline(always)]
+    fn wants(self, site: u32) -> bool {
+        P::slot(self.id, site).is_some()
     }
 }

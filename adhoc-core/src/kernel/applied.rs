@@ -47,12 +47,7 @@ impl<K: Kernel + Program<P, S, O>, T: Real, const P: usize, const S: usize, cons
             let is_stale = |&k: &usize| T::lane(parts[k], lane).total_cmp(&filled[k]).is_ne();
             if let Some(part) = (0..parts.len()).filter(|_| K::HOST_READS_PARTS).find(is_stale) {
                 let input = K::INPUT_LEAVES.iter().position(|&leaf| leaf == P + part).unwrap_or(0);
-                panic!(
-                    "`{}` differs from the number passed for it, and the passive code of `{}` may \
-                     depend on it; set the field to that number's value",
-                    K::INPUTS[input],
-                    K::NAME
-                );
+                refuse_stale_field::<K>(input);
             }
         }
         slots[..parts.len()].copy_from_slice(parts);
@@ -142,9 +137,18 @@ impl<K: Kernel + Program<P, S, O>, T: Real, const P: usize, const S: usize, cons
     }
 }
 
+pub(crate) fn refuse_stale_field<K: Kernel>(input: usize) -> ! {
+    panic!(
+        "`{}` differs from the number passed for it, and the passive code of `{}` may depend on \
+         it; set the field to that number's value",
+        K::INPUTS[input],
+        K::NAME
+    );
+}
+
 /// A [`Real`] as the straight line wants its numbers.
 #[derive(Clone, Copy)]
-struct OnReal<T>(T);
+pub(crate) struct OnReal<T>(pub T);
 
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(

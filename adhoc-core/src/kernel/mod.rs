@@ -17,10 +17,14 @@ mod applied;
 use generic_array::{ArrayLength, GenericArray};
 
 pub use applied::Call;
+pub(crate) use applied::{OnReal, refuse_stale_field};
 pub use back_propagator::{BackPropagator, Join};
 pub(crate) use program::run;
 pub use program::{Program, Values, blank, eval};
 pub use tree::{CalcTree, Kept, new_tree};
+
+use crate::fallback::Fallback;
+use crate::lanes::Number;
 
 /// A compiled function, as a zero-sized type: `call::Kernel` for `#[differentiate] fn call`.
 ///
@@ -38,7 +42,7 @@ pub trait Kernel: Generated + Copy + Default + 'static {
     /// What the function returns: `f64`, or a tuple or array of them.
     type Value: Copy;
     /// The `Output` for one result.
-    type Output: Copy;
+    type Output: Clone;
     /// The graph of the function's value.
     type Graph: graph::Graph;
 
@@ -69,17 +73,20 @@ pub trait Generated {
     /// Whether a function with a user's rule is called.
     const HAS_RULES: bool;
     /// The position of each input among the leaves.
-    const INPUT_LEAVES: &'static [usize];
+    const INPUT_LEAVES: &'static [usize] = &[];
     /// The position among the outputs of each first derivative. Empty if any is missing.
-    const GRADIENT: &'static [usize];
+    const GRADIENT: &'static [usize] = &[];
     /// The same for each second derivative, row by row.
-    const HESSIAN: &'static [usize];
+    const HESSIAN: &'static [usize] = &[];
     /// For each output, the numbers of the inputs that it is a derivative in.
     const DERIVATIVES: &'static [&'static [u16]];
     /// The order up to which it has every derivative in every input.
     const FULL_ORDER: usize;
     const EXPLANATION: &'static str;
     const DOT: &'static str;
+    /// Whether its host works its outputs out on a trace, and its program only copies them.
+    const FALLS_BACK: bool = false;
+    const FALLBACK: Fallback = Fallback { stretches: &[], fields: &[], rule_order: usize::MAX };
 
     /// The numbers and masks that the first half leaves for the second.
     type Stored: Copy;
@@ -102,6 +109,9 @@ pub trait Generated {
     fn output(numbers: &[f64]) -> <Self as Kernel>::Output
     where
         Self: Kernel;
+
+    /// Runs one of the fallback's kernels: its results, then if asked its slopes.
+    fn stretch<L: Number, const SLOPES: bool>(_number: u32, _leaves: &[L], _outputs: &mut [L]) {}
 }
 
 /// The leaves of a graph: the `f64` parameters, the slots, then the named constants.
@@ -116,6 +126,13 @@ pub fn leaves<K: Kernel>(parameters: &[f64], slots: &[f64]) -> GenericArray<f64,
 /// A slice that generated code knows the length of.
 #[doc(hidden)]
 #[inline]
-pub fn sized<const N: usize>(numbers: &[f64]) -> &[f64; N] {
+pub fn sized<T, const N: usize>(numbers: &[T]) -> &[T; N] {
     numbers.first_chunk().expect("the module and the kernel agree on sizes")
+}
+
+/// The same, to change.
+#[doc(hidden)]
+#[inline]
+pub fn sized_mut<T, const N: usize>(numbers: &mut [T]) -> &mut [T; N] {
+    numbers.first_chunk_mut().expect("the module and the kernel agree on sizes")
 }

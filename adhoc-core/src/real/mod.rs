@@ -23,8 +23,10 @@ use std::ops::{
 
 pub use packed::{LaneMask, Lanes};
 pub use tangent::Tangent;
+pub(crate) use taylor::all_derivatives;
 pub use taylor::{Derivatives, Taylor, derivatives};
 
+use crate::fallback::Replay;
 use crate::kernel::{Call, Kernel, Program};
 use crate::rules::{Binary, Unary};
 
@@ -228,6 +230,13 @@ pub trait Real:
     #[doc(hidden)]
     fn is_absent(x: Self) -> Self::Mask;
 
+    /// The highest order of a derivative that `x` can carry.
+    #[doc(hidden)]
+    #[inline]
+    fn order(_x: Self) -> usize {
+        0
+    }
+
     #[doc(hidden)]
     const LANES: usize;
     /// The innermost value in one lane.
@@ -252,6 +261,12 @@ pub trait Real:
         call: &Call<K, Self, P, S, O>,
     ) -> [Self; O] {
         call.outputs()
+    }
+
+    /// The results of a function that falls back.
+    #[doc(hidden)]
+    fn replay<K: Kernel>(replay: &Replay, inputs: &[Self]) -> Vec<Self> {
+        replay.values::<K, Self>(inputs)
     }
 }
 

@@ -138,6 +138,10 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
         moving
     }
 
+    fn order(x: Self) -> usize {
+        1 + T::order(x.value)
+    }
+
     #[inline]
     fn is_constant(x: Self) -> T::Mask {
         x.derivatives.into_iter().fold(T::is_constant(x.value), |all, d| all & T::is_absent(d))

@@ -14,11 +14,11 @@ mod monomials;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use binary::{Binary, BinaryFunctions};
-pub use monomials::combinations;
+pub use monomials::{combinations, factorials};
 pub use recurrences::binomial;
 pub use unary::{Unary, UnaryFunctions};
 #[cfg(feature = "runtime")]
-pub(crate) use {binary::binary_rows, monomials::factorials, unary::unary_rows};
+pub(crate) use {binary::binary_rows, unary::unary_rows};
 
 /// The highest order of a derivative.
 pub const MAX_ORDER: usize = 20;

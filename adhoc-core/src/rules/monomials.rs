@@ -14,8 +14,7 @@ pub fn combinations(count: usize, order: usize) -> impl Iterator<Item = Vec<usiz
 }
 
 /// The product of the factorials of the exponents: a derivative over its Taylor coefficient.
-#[cfg(feature = "runtime")]
-pub(crate) fn factorials<V: PartialEq>(variables: &[V]) -> f64 {
+pub fn factorials<V: PartialEq>(variables: &[V]) -> f64 {
     let runs = variables.chunk_by(|a, b| a == b);
     runs.flat_map(|run| 1..=run.len()).map(|k| k as f64).product()
 }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::recording::{self, External};
 use super::stamps::Stamp;
 use super::statements::{Id, Label};
+use crate::fallback::Replay;
 use crate::kernel::{Call, Kernel, Program};
 use crate::real::Real;
 use crate::real::operators::{as_value, operators, scalar};
@@ -36,9 +37,18 @@ impl<T: Real + 'static> Var<T> {
 
     /// The result of a function whose gradient you have: its slope in each operand. It is one node.
     pub fn with_gradient(value: T, gradient: impl IntoIterator<Item = (Self, T)>) -> Self {
-        let active = gradient.into_iter().filter(|(operand, _)| operand.is_active());
-        let operands: Vec<(Id, T)> =
-            active.map(|(operand, slope)| (operand.checked(), slope + 0.0)).collect();
+        Self::with_slopes(
+            value,
+            gradient.into_iter().map(|(operand, slope)| (operand, slope + 0.0)),
+        )
+    }
+
+    /// The same, where a slope may be absent.
+    fn with_slopes(value: T, slopes: impl Iterator<Item = (Self, T)>) -> Self {
+        let active = slopes.filter(|(operand, _)| operand.is_active());
+        let mut operands: Vec<(Id, T)> =
+            active.map(|(operand, slope)| (operand.checked(), slope)).collect();
+        operands.retain(|&(_, slope)| !is_absent(slope));
         if operands.is_empty() {
             Self::constant(value)
         } else {
@@ -180,6 +190,27 @@ impl<T: Real + 'static> Real for Var<T> {
                 Self { value, id: current.push(Label::Gradient, operands), stamp: current.stamp }
             })
         })
+    }
+
+    fn replay<K: Kernel>(replay: &Replay, inputs: &[Self]) -> Vec<Self> {
+        let values: Vec<T> = inputs.iter().map(|input| input.value).collect();
+        if !inputs.iter().any(|input| input.is_active()) {
+            return T::replay::<K>(replay, &values).into_iter().map(Self::constant).collect();
+        }
+        let numbers = replay.gradients::<K, T>(&values);
+        let results = numbers.chunks_exact(1 + inputs.len());
+        results
+            .map(|result| {
+                Self::with_slopes(
+                    result[0],
+                    inputs.iter().copied().zip(result[1..].iter().copied()),
+                )
+            })
+            .collect()
+    }
+
+    fn order(x: Self) -> usize {
+        usize::from(x.is_active()) + T::order(x.value)
     }
 
     #[inline]

@@ -1,18 +1,16 @@
 //! Goes through the constructs that the lowering follows, and decides which are sites.
 
-use syn::{Block, Expr, ExprCall, ExprMethodCall, ItemFn, Local, Pat, Stmt, UnOp};
+use rustc_hash::FxHashSet;
+use syn::{Block, Expr, ExprCall, Ident, ItemFn, Local, Pat, Stmt, UnOp};
 
-use super::closures::{is_parallel, without_reference};
-use super::{Mode, Sites};
-use crate::body::{Callees, Mention, Names, Primitive, bound_names};
+use super::closures::without_reference;
+use super::{Mode, Site, Sites};
+use crate::body::{Callees, Iterators, Mention, Names, bindings_in};
 use crate::link::Library;
 use crate::syntax::{
     array_from_fn, as_name, assigning_operator, conjuncts, f64_method, is_camel_case,
     is_capitalized, is_comparison, is_diagnostic, is_field_path, split_guard, unwrapped,
 };
-
-/// Methods that run an iterator to its end.
-const CONSUMERS: [&str; 4] = ["sum", "product", "fold", "for_each"];
 
 /// What the surrounding code does with an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +44,11 @@ pub(super) struct Walk<'a> {
     pub names: &'a Names,
     pub callees: &'a Callees,
     pub library: &'a Library,
+    pub iterators: Iterators,
+    /// The variables whose iterators are run to their end where they are used.
+    pub consumed: FxHashSet<String>,
+    /// Whether the body may reverse an iterator.
+    pub reverses: bool,
     pub sites: Sites,
 }
 
@@ -69,6 +72,9 @@ impl Walk<'_> {
             (Pat::Ident(name), Expr::Closure(_)) if self.is_only_called(&name.ident) => {
                 self.closure(&init.expr, true);
             }
+            (Pat::Ident(name), chain) if self.consumed.contains(&name.ident.to_string()) => {
+                self.expr(chain, Use::Consumed);
+            }
             _ => self.expr(&init.expr, Use::Bound),
         }
         init.diverge.iter().for_each(|(_, other)| self.expr(other, Use::Dropped));
@@ -77,8 +83,17 @@ impl Walk<'_> {
 
     pub fn pattern(&mut self, pattern: &Pat, can_fail: bool) {
         let matched = self.sites.next();
-        let names = bound_names(pattern).into_iter().filter(|n| !(can_fail && is_capitalized(n)));
-        let bindings = names.map(|name| (name.clone(), self.sites.next())).collect();
+        let mut bindings: Vec<(Ident, Site)> = Vec::new();
+        for binding in
+            bindings_in(pattern).into_iter().filter(|b| !(can_fail && is_capitalized(&b.ident)))
+        {
+            let site = self.sites.next();
+            bindings.push((binding.ident.clone(), site));
+            if binding.mutability.is_some() {
+                let owner = self.sites.next();
+                self.sites.owners.insert(site, owner);
+            }
+        }
         self.sites.patterns.insert(pattern, (matched, bindings));
     }
 
@@ -87,7 +102,7 @@ impl Walk<'_> {
         self.sites.frames.insert(expr, site);
     }
 
-    fn closure(&mut self, expr: &Expr, is_announced: bool) {
+    pub fn closure(&mut self, expr: &Expr, is_announced: bool) {
         let Expr::Closure(closure) = expr else { return };
         self.frame(expr);
         if is_announced {
@@ -97,7 +112,12 @@ impl Walk<'_> {
         self.expr(&closure.body, Use::Value);
     }
 
-    fn expr(&mut self, expr: &Expr, usage: Use) {
+    pub fn expr(&mut self, expr: &Expr, usage: Use) {
+        if let (Use::Consumed, Some(name)) = (usage, as_name(expr))
+            && self.iterators.includes(expr)
+        {
+            self.consumed.insert(name.to_string());
+        }
         if !matches!(usage, Use::Other | Use::Dropped) && self.constant(expr) == Some(true) {
             let site = self.sites.next();
             self.sites.values.insert(expr, (site, Mode::Constant));
@@ -117,7 +137,9 @@ impl Walk<'_> {
         let is_place = match expr {
             Expr::Path(path) => match path.path.get_ident() {
                 Some(name) if self.names.is_variable(name) => {
-                    (!self.names.is_settled(name) && name != "None").then_some(true)?
+                    // A method may be called on a `&mut`, whose referent is never settled.
+                    let may_change = !self.names.is_settled(name) || usage == Use::Receiver;
+                    (may_change && name != "None").then_some(true)?
                 }
                 _ => (!is_camel_case(&path.path.segments.last()?.ident)).then_some(false)?,
             },
@@ -177,7 +199,13 @@ impl Walk<'_> {
             Expr::Field(field) => self.expr(&field.base, Use::Other),
             Expr::Index(index) => {
                 self.expr(&index.expr, Use::Other);
-                self.expr(&index.index, Use::Value);
+                match &*index.index {
+                    Expr::Range(range) => {
+                        range.start.iter().for_each(|start| self.expr(start, Use::Value));
+                        range.end.iter().for_each(|end| self.expr(end, Use::Other));
+                    }
+                    position => self.expr(position, Use::Value),
+                }
             }
             Expr::Cast(cast) => self.expr(&cast.expr, Use::Other),
             Expr::Tuple(tuple) => tuple.elems.iter().for_each(|item| self.expr(item, Use::Value)),
@@ -191,7 +219,7 @@ impl Walk<'_> {
                 range.start.iter().chain(&range.end).for_each(|end| self.expr(end, Use::Other));
             }
             Expr::Call(call) => self.call(expr, call),
-            Expr::MethodCall(call) => self.method_call(call, usage),
+            Expr::MethodCall(call) => self.method_call(expr, call, usage),
             Expr::Block(block) => self.block(&block.block, usage),
             Expr::If(branch) => {
                 self.condition(&branch.cond);
@@ -211,6 +239,10 @@ impl Walk<'_> {
                 self.frame(expr);
                 self.pattern(&each.pat, false);
                 self.block(&each.body, Use::Dropped);
+            }
+            Expr::Loop(repeated) => {
+                self.frame(expr);
+                self.block(&repeated.body, Use::Dropped);
             }
             Expr::Return(syn::ExprReturn { expr, .. })
             | Expr::Break(syn::ExprBreak { expr, .. }) => {
@@ -263,32 +295,6 @@ impl Walk<'_> {
                 // A helper or closure reads its other arguments where it binds them.
                 _ if wanted => self.expr(argument, Use::Value),
                 _ => self.expr(argument, Use::Bound),
-            }
-        }
-    }
-
-    fn method_call(&mut self, call: &ExprMethodCall, usage: Use) {
-        let name = call.method.to_string();
-        if Primitive::method(&name, call.args.len() + 1).is_some() {
-            let has_arguments = !call.args.is_empty();
-            self.expr(&call.receiver, if has_arguments { Use::Receiver } else { Use::Other });
-            return call.args.iter().for_each(|argument| self.expr(argument, Use::Value));
-        }
-        // A closure that has a frame borrows it, so must be done with before the frame is.
-        let is_array_map = name == "map"
-            && matches!(unwrapped(&call.receiver), Expr::Path(_) | Expr::Field(_) | Expr::Array(_));
-        let is_consumed = usage == Use::Consumed || CONSUMERS.contains(&name.as_str());
-        let runs_here = (is_consumed || is_array_map) && !is_parallel(call);
-        let chain = if runs_here && is_consumed { Use::Consumed } else { Use::Other };
-        self.expr(&call.receiver, chain);
-        for argument in &call.args {
-            match (argument, name.as_str()) {
-                (Expr::Closure(_), "map" | "fold" | "for_each") if runs_here => {
-                    self.closure(argument, false);
-                }
-                (_, "fold") => self.expr(argument, Use::Bound),
-                (_, "zip" | "chain") => self.expr(argument, chain),
-                _ => self.expr(argument, Use::Other),
             }
         }
     }

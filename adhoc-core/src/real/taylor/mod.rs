@@ -42,6 +42,15 @@ pub fn derivatives<T: Real>(
     point: &[T],
     order: usize,
 ) -> Derivatives<T> {
+    all_derivatives(point, order, |inputs| vec![f(inputs)]).remove(0)
+}
+
+/// [`derivatives`] for each of several results.
+pub(crate) fn all_derivatives<T: Real>(
+    point: &[T],
+    order: usize,
+    f: impl for<'a> FnOnce(&[Taylor<'a, T>]) -> Vec<Taylor<'a, T>>,
+) -> Vec<Derivatives<T>> {
     assert!(
         order <= MAX_ORDER && binomial(2 * point.len() + order, order) <= MAX_PRODUCTS,
         "order {order} is too high for {} inputs; lower it, or use fewer inputs",
@@ -53,12 +62,18 @@ pub fn derivatives<T: Real>(
         change.get_mut(1 + number).into_iter().for_each(|slope| *slope = T::from(1.0));
         Taylor::new(value, &change, &space)
     };
-    let result = f(&point.iter().enumerate().map(input).collect::<Vec<Taylor<'_, T>>>());
-    let derivative = |(position, inputs): (usize, &Vec<usize>)| {
-        let scaled = result.coefficient(position) * factorials(inputs);
-        (inputs.clone(), if position == 0 { result.value } else { reported(result.value, scaled) })
+    let results = f(&point.iter().enumerate().map(input).collect::<Vec<Taylor<'_, T>>>());
+    let all = |result: &Taylor<'_, T>| {
+        let derivative = |(position, inputs): (usize, &Vec<usize>)| {
+            let scaled = result.coefficient(position) * factorials(inputs);
+            (
+                inputs.clone(),
+                if position == 0 { result.value } else { reported(result.value, scaled) },
+            )
+        };
+        Derivatives(space.monomials.iter().enumerate().map(derivative).collect())
     };
-    Derivatives(space.monomials.iter().enumerate().map(derivative).collect())
+    results.iter().map(all).collect()
 }
 
 impl<T: Copy> Derivatives<T> {
@@ -159,6 +174,10 @@ impl<T: Real> Real for Taylor<'_, T> {
         let in_y =
             |i: usize| space.series(y.change, space.order - i, |j| term(space, partial(i, j)));
         Self::new(value, &space.series(x.change, space.order, in_y), space)
+    }
+
+    fn order(x: Self) -> usize {
+        x.space.map_or(0, |space| space.order) + T::order(x.value)
     }
 
     fn is_constant(x: Self) -> T::Mask {

@@ -32,6 +32,20 @@ pub fn sines(x: f64) -> f64 {
     test_desk::for_each(test_desk::sine(x), &["a", "b", "c"])
 }
 
+/// A stream of payments.
+#[differentiate(wrt = [shift, payments], order = 2)]
+#[must_use]
+pub fn annuity(shift: f64, payments: &[f64], years: u32) -> f64 {
+    test_desk::factors(shift, years, &[0.0, 0.0]).iter().zip(payments).map(|(d, p)| d * p).sum()
+}
+
+#[test]
+fn so_do_their_loops() {
+    let output = annuity::eval(-0.25, &[1.0, 2.0, 3.0], 2);
+    assert_eq!(output.d_shift_payments, [0.0, -1.0, -2.0]);
+    assert!((output.d_shift_shift - 14.0).abs() < 1e-14);
+}
+
 #[test]
 fn helpers_cross_crates() {
     let market = Market { spot: 1.0, knots: vec![0.5, 1.0] };

@@ -41,9 +41,20 @@ mod curves {
     pub fn for_each<T>(x: f64, items: &[T]) -> f64 {
         x * count(items)
     }
+
+    /// The discount factor of each year.
+    #[differentiable]
+    #[must_use]
+    pub fn factors(shift: f64, years: u32, knots: &[f64]) -> Vec<f64> {
+        let mut all = vec![1.0];
+        while all.len() <= years as usize {
+            all.push(all[all.len() - 1] * discount(shift, one(), knots).0);
+        }
+        all
+    }
 }
 
-pub use curves::{discount, for_each};
+pub use curves::{discount, factors, for_each};
 
 /// A sine whose derivative is supplied.
 #[adhoc::differentiable(derivatives = cosine)]

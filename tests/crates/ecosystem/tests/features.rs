@@ -105,3 +105,26 @@ fn outputs_of_another_kernel_are_refused() {
         assert!(error.to_string().contains(message), "{error}");
     }
 }
+
+#[differentiate(wrt = [x, z])]
+fn sliced(x: f64, z: &[f64]) -> f64 {
+    x * z[1]
+}
+
+#[test]
+fn so_do_those_that_a_slice_sizes() {
+    let output = sliced::eval(2.0, &[0.0, 3.0]);
+    let text = r#"{"value":6.0,"d_x":3.0,"d_z[0]":0.0,"d_z[1]":2.0}"#;
+    assert_eq!(serde_json::to_string(&output).unwrap(), text);
+    assert_eq!(serde_json::from_str::<sliced::Output>(text).unwrap(), output);
+
+    let columns = sliced::batch(&[2.0, 4.0], &[1.0; 12]).unwrap();
+    let stored = serde_json::to_string(&columns).unwrap();
+    assert_eq!(serde_json::from_str::<sliced::Columns>(&stored).unwrap(), columns);
+
+    for (wrong, message) in [("d_z[7]", "missing field `d_z[1]`"), ("d_y", "unknown field `d_y`")] {
+        let error =
+            serde_json::from_str::<sliced::Output>(&text.replace("d_z[1]", wrong)).unwrap_err();
+        assert!(error.to_string().contains(message), "{error}");
+    }
+}
