@@ -75,7 +75,11 @@ taped! {
     fn made_by_passive_code(x: f64, y: f64, n: usize) {
         let (mut indexed, mut pushed, mut lent) = (quarters(n), quarters(n), quarters(n));
         let mut rows: Vec<_> = (1..=n).map(quarters).collect();
-        indexed[1] = x * y;
+        let mut pair = (vec![x], y);
+        pair.0 = quarters(n);
+        pair.0[1] = (pair.1).sin();
+        indexed[1] = x * pair.0[1];
+        scale(&mut pushed[1..], x);
         pushed.push(y);
         for (i, value) in lent.iter_mut().enumerate() {
             *value += x;

@@ -14,6 +14,11 @@ const CUTOFF: f64 = 1.0;
 const IS_ENABLED: bool = true;
 
 cases! {
+    fn options(x: f64, y: f64, floor: Option<f64>) {
+        let capped = if x > 1.0 { Some(x * y) } else { None };
+        floor.unwrap_or(y * y) * capped.unwrap_or(x) + if let Some(cap) = capped { cap } else { y }
+    } [None] [Some(0.5)]
+
     fn chain(x: f64, y: f64) {
         if x < 0.0 { x * x * y } else if x <= y { x.ln() * y } else { (x - y).sqrt() }
     }

@@ -11,7 +11,7 @@ use syn::{
 };
 
 use super::{Iterators, Methods, Names};
-use crate::syntax::{as_name, f64_method, segments, std_function};
+use crate::syntax::{as_name, f64_method, is_field_path, segments, std_function, unwrapped};
 
 /// What the names that these rewrites bind start with.
 pub const MADE_UP: &str = "__adhoc";
@@ -91,9 +91,11 @@ impl VisitMut for Desugar {
                 *expr = call
             }
             Expr::MethodCall(call) => {
+                unwrap_place(&mut call.receiver);
                 self.call_by_closure(call);
                 self.name_each_item(call);
             }
+            Expr::Binary(binary) => unwrap_place(&mut binary.left),
             Expr::Async(_) | Expr::Const(_) => return,
             _ => {}
         }
@@ -157,6 +159,13 @@ impl Desugar {
             std::mem::swap(&mut *mapped.receiver, items);
             *items = Expr::MethodCall(mapped);
         }
+    }
+}
+
+/// Parentheses would come between a place and the parent that taps it.
+fn unwrap_place(operand: &mut Expr) {
+    if is_field_path(unwrapped(operand)) {
+        *operand = unwrapped(operand).clone();
     }
 }
 

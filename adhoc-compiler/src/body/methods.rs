@@ -53,7 +53,7 @@ impl Methods {
         "push pop first first_mut last last_mut split_first get get_mut resize extend \
          extend_from_slice copy_from_slice clone_from_slice fill reverse copied cloned rev \
          enumerate skip take step_by zip chain map filter take_while skip_while scan fold for_each \
-         reduce",
+         reduce unwrap_or",
     );
 
     pub fn has(self, name: &Ident) -> bool {

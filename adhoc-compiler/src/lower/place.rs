@@ -6,6 +6,7 @@ use quote::ToTokens;
 use syn::{Error, Expr, ExprField, ExprIndex, ExprUnary, RangeLimits, Result, UnOp};
 
 use super::Lowerer;
+use super::fallback::list::List;
 use super::value::{Type, Value, Variable};
 use crate::body::Mention;
 use crate::graph::{Comparison, NodeId};
@@ -192,6 +193,7 @@ impl<'a> Lowerer<'a> {
             Some(value) if !matches!(value, Value::Sequence(..) | Value::Stream(_)) => {
                 Ok(Value::Reference(Rc::new(place)))
             }
+            None if self.may_be_listed(&place) => Ok(Value::Reference(Rc::new(place))),
             value => {
                 self.lend_part(place.cell, &place.fields());
                 self.host(value.as_slice(), || unfollowed(expr))
@@ -291,7 +293,15 @@ impl<'a> Lowerer<'a> {
         value: &Value<'a>,
         written: &dyn ToTokens,
     ) -> Result<Value<'a>> {
-        let Some((step, rest)) = steps.split_first() else { return Ok(value.clone()) };
+        let Some((step, rest)) = steps.split_first() else {
+            return Ok(match whole {
+                // It has the same type, and so is a list too.
+                Value::List(old) if value.is_opaque() => {
+                    List::value(old.item.without_derivatives(), None)
+                }
+                _ => value.clone(),
+            });
+        };
         match (&mut whole, step) {
             (known @ (Value::Tuple(_) | Value::Struct(_)), Step::Field(name))
                 if let Some(part) = known.field(name) =>

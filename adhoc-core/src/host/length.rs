@@ -11,7 +11,7 @@ const UNKNOWN: f64 = f64::INFINITY;
 /// What a method of lists or iterators is called on.
 pub struct Measured<'a, T: ?Sized>(pub &'a T);
 
-/// A slice, an array or a `Vec`, behind any pointers.
+/// A slice, an array or a `Vec`, behind any pointers. An `Option` or a `Result` has at most one item.
 pub trait List {
     /// Its length.
     fn count(&self) -> usize;
@@ -33,6 +33,8 @@ lists! {
     [T] [T], |list| list.len();
     [T, const N: usize] [T; N], |list| list.len();
     [T] Vec<T>, |list| list.len();
+    [T] Option<T>, |option| option.iter().len();
+    [T, E] Result<T, E>, |result| result.iter().len();
     [L: List + ?Sized] &L, |pointer| L::count(pointer);
     [L: List + ?Sized] &mut L, |pointer| L::count(pointer);
     [L: List + ?Sized] Box<L>, |pointer| L::count(pointer);

@@ -167,11 +167,7 @@ impl Walk<'_> {
     fn operands(&mut self, expr: &Expr, usage: Use) {
         let inner = usage.of_branches();
         match expr {
-            // Parentheses would come between a place and the parent that reads it.
-            Expr::Paren(paren) => match usage {
-                Use::Receiver | Use::Updated if is_field_path(&paren.expr) => {}
-                _ => self.expr(&paren.expr, usage),
-            },
+            Expr::Paren(paren) => self.expr(&paren.expr, usage),
             Expr::Unary(unary) => {
                 let is_deref = matches!(unary.op, UnOp::Deref(_));
                 self.expr(&unary.expr, if is_deref { Use::Other } else { Use::Value });

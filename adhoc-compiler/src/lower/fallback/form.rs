@@ -49,6 +49,20 @@ impl Form {
         }
     }
 
+    pub fn without_derivatives(&self) -> Self {
+        match self {
+            Self::Parts(kind, parts) => Self::Parts(
+                *kind,
+                parts
+                    .iter()
+                    .map(|(name, part)| (name.clone(), part.without_derivatives()))
+                    .collect(),
+            ),
+            Self::List(item) => Self::List(Box::new(item.without_derivatives())),
+            _ => Self::Passive,
+        }
+    }
+
     /// A list with items of this form, and with others that only the host has.
     pub fn listed(&self) -> Self {
         Self::List(Box::new(self.or(&Self::Passive)))

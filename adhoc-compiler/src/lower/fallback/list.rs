@@ -130,7 +130,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Whether `place` may be in a variable that is made of lists, though nothing shows that.
-    pub(super) fn may_be_listed(&self, place: &Place<'a>) -> bool {
+    pub(in crate::lower) fn may_be_listed(&self, place: &Place<'a>) -> bool {
         let whole = &self.cells[place.cell];
         self.owners.contains_key(&place.cell)
             && (whole.is_opaque() || matches!(whole, Value::List(_)))

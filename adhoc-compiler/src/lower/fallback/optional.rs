@@ -35,7 +35,20 @@ impl<'a> Lowerer<'a> {
         option: &Value<'a>,
         arguments: &[Value<'a>],
     ) -> Result<Option<Value<'a>>> {
-        let Some([inner, is_some]) = contents(option) else { return Ok(None) };
+        let is_wanted =
+            call.method == "unwrap_or" && arguments.iter().any(|other| self.is_active(other));
+        let is_passive = option.is_opaque();
+        let Some([inner, mut is_some]) =
+            contents(option).or((is_wanted && is_passive).then_some([const { Value::Hosted }; 2]))
+        else {
+            return Ok(None);
+        };
+        if is_wanted
+            && !matches!(is_some, Value::Mask(_))
+            && let Some(count) = self.measured(&call.receiver)
+        {
+            is_some = Value::Mask(self.is_set(count));
+        }
         self.plan.has_effects = true;
         Ok(Some(match (call.method.to_string().as_str(), arguments, is_some) {
             ("is_some" | "is_none", [], _) => self.observe(std::slice::from_ref(option)),
