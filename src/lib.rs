@@ -41,6 +41,7 @@ pub mod __private;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/kernels.md")]
+#[doc = include_str!("../docs/loops.md")]
 #[doc = include_str!("../docs/trees.md")]
 #[doc = include_str!("../docs/tape.md")]
 #[doc = include_str!("../docs/numerics.md")]

@@ -138,6 +138,7 @@ macro_rules! formulas {
             }
 
             #[differentiate(wrt = $wrt, order = $order)]
+            #[allow(clippy::too_many_arguments)]
             fn taped(rounds: u32, $($input: f64),*) -> f64 {
                 let mut total = 0.0;
                 for _ in 0..rounds {

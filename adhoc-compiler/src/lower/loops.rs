@@ -4,6 +4,7 @@ use syn::{Block, Error, Expr, ExprForLoop, ExprLoop, Label, Result};
 
 use super::closure::refuse_hidden_exits;
 use super::control::Kind;
+use super::fallback::UNCOUNTED;
 use super::fallback::rounds::Looping;
 use super::sequence::Item;
 use super::value::Value;
@@ -37,12 +38,7 @@ impl<'a> Lowerer<'a> {
             };
             let items = this.items(&stream, false, &each.expr)?;
             let text = format!("for {} in {}", code(&each.pat), code(&each.expr));
-            let looping = Looping {
-                counted,
-                written: &each.expr,
-                text,
-                why: "its length is not a small constant",
-            };
+            let looping = Looping { counted, written: &each.expr, text, why: UNCOUNTED };
             this.rounds(&looping, &mut |this, frame, number| {
                 let item = this.nth(&items, number, &each.expr)?;
                 round(this, Some(frame), item)

@@ -109,6 +109,11 @@ fn forward<K: Kernel, T: Real, const SLOPES: bool>(
     let stretches = K::FALLBACK.stretches;
     let (mut nodes, mut slopes) = (Vec::with_capacity(trace.node_count as usize), Vec::new());
     nodes.extend_from_slice(inputs);
+    if SLOPES {
+        slopes.reserve(
+            trace.stretches.iter().map(|&number| stretches[number as usize].slopes.len()).sum(),
+        );
+    }
     let widest = stretches.iter().map(|s| (s.active + s.passive).max(s.results + s.slopes.len()));
     let mut leaves = vec![OnReal(T::from(0.0)); widest.max().unwrap_or(0)];
     let mut outputs = leaves.clone();

@@ -53,7 +53,7 @@ impl Trace {
     }
 
     /// Adds a call of a kernel. Each active leaf comes with the value to use if it is hosted.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn call<const RESULTS: usize>(
         &mut self,
         stretch: u32,

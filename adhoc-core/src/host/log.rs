@@ -1,5 +1,6 @@
 //! The taps of each round of the loops that a function falls back for.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::UNFILLED;
@@ -32,7 +33,7 @@ impl Log {
 
     /// Saves the slots of a loop, and empties them for its next round.
     #[inline]
-    pub(super) fn save(&mut self, number: usize, slots: &[std::cell::Cell<f64>]) {
+    pub(super) fn save(&mut self, number: usize, slots: &[Cell<f64>]) {
         let rounds = &mut self.loops[number];
         rounds
             .numbers

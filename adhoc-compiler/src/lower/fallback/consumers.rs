@@ -2,7 +2,8 @@
 
 use syn::{BinOp, Error, Expr, ExprMethodCall, GenericArgument, Result};
 
-use super::items::{Items, unseen};
+use super::calls::unseen;
+use super::items::Items;
 use super::optional::optional;
 use super::stream::{Kind, Stream};
 use crate::body::Methods;

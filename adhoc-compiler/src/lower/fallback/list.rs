@@ -5,8 +5,8 @@ use std::rc::Rc;
 use quote::ToTokens;
 use syn::{Error, Result};
 
-use super::MAX_WRITTEN_OUT;
 use super::form::Form;
+use super::{LISTED, MAX_WRITTEN_OUT, UNCOUNTED};
 use crate::graph::NodeId;
 use crate::lower::Lowerer;
 use crate::lower::passive::unreadable;
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a> {
         if !form.is_active() {
             return Ok(self.passive(&form));
         }
-        self.fall_back(written, &code(written), "it keeps differentiated values in a list")?;
+        self.fall_back(written, &code(written), LISTED)?;
         let shadow = self.pack(value, &form);
         let register = self.hold(shadow);
         Ok(self.unpack(&form, register.into()))
@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a> {
         if !form.is_active() {
             return Ok(self.passive(&form));
         }
-        self.fall_back(written, &code(written), "its length is not a small constant")?;
+        self.fall_back(written, &code(written), UNCOUNTED)?;
         let shadow = Shadow::Repeated(Box::new(self.pack(item, form.part(""))));
         let register = self.hold(shadow);
         Ok(self.unpack(&form, register.into()))
@@ -155,7 +155,7 @@ impl<'a> Lowerer<'a> {
         if let Form::List(item) = &new
             && new != old
         {
-            self.fall_back(written, &code(written), "it keeps differentiated values in a list")?;
+            self.fall_back(written, &code(written), LISTED)?;
             self.act(Action::Measure { length: self.owners[&place.cell], must_be_known: false });
             let shadow = if let Value::List(list) = whole { list.shadow.clone() } else { None };
             self.cells[place.cell] = List::value((**item).clone(), shadow);
@@ -233,11 +233,7 @@ impl<'a> Lowerer<'a> {
             _ if !form.is_active() => self.passive(&form),
             Value::List(list) if let Some(own) = list.shadow.clone() => self.unpack(&form, own),
             _ => {
-                self.fall_back(
-                    written,
-                    &code(written),
-                    "it keeps differentiated values in a list",
-                )?;
+                self.fall_back(written, &code(written), LISTED)?;
                 let shadow = self.pack(&old, &form);
                 let register = self.hold(shadow);
                 self.unpack(&form, register.into())

@@ -13,13 +13,19 @@ mod carried;
 
 pub(super) mod list;
 
+mod list_functions;
+
 mod list_methods;
+
+mod list_edits;
 
 mod optional;
 
 pub(super) mod stream;
 
 mod items;
+
+mod calls;
 
 mod consumers;
 
@@ -38,6 +44,10 @@ use form::Form;
 
 /// In a function that falls back, the longest loop or array that is still written out.
 pub(super) const MAX_WRITTEN_OUT: usize = 8;
+
+/// The usual reasons for falling back.
+pub(super) const UNCOUNTED: &str = "its length is not a small constant";
+const LISTED: &str = "it keeps differentiated values in a list";
 
 /// The most characters of the user's code that an explanation quotes.
 const MAX_QUOTED: usize = 60;
