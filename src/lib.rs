@@ -15,6 +15,7 @@ pub use adhoc_macros::differentiable;
 pub use adhoc_core::batch::{BatchError, Column};
 pub use adhoc_core::kernel::derivative::{Computes, Derivative, Input, d};
 pub use adhoc_core::kernel::{BackPropagator, CalcTree, Join, Kept, Kernel, graph};
+pub use adhoc_core::linear::SolveError;
 pub use adhoc_core::real::{
     Derivatives, LaneMask, Lanes, Real, Scalar, Tangent, Taylor, derivatives,
 };
@@ -22,9 +23,14 @@ pub use adhoc_core::simd::SimdLevel;
 pub use adhoc_core::tape::drivers::{
     SecondOrder, directional, gradient, hessian, hessian_vector, jacobian,
 };
-pub use adhoc_core::tape::{Mark, Tape, Var};
-pub use adhoc_core::{generic_array, typenum};
+pub use adhoc_core::tape::{ManyAdjoints, Mark, Tape, Var};
+pub use adhoc_core::{ensemble, evolution, generic_array, implicit, smooth, typenum};
 pub use primitives::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
+
+/// Linear algebra whose adjoints come from its mathematics. Matrices are slices, row by row.
+pub mod linear {
+    pub use adhoc_core::linear::{cholesky, product, solve, solve_tridiagonal};
+}
 
 /// What a pricing function needs: `use adhoc::prelude::*`.
 pub mod prelude {

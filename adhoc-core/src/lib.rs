@@ -22,6 +22,21 @@ pub mod tape;
 pub mod fallback;
 
 #[cfg(feature = "runtime")]
+pub mod ensemble;
+
+#[cfg(feature = "runtime")]
+pub mod evolution;
+
+#[cfg(feature = "runtime")]
+pub mod linear;
+
+#[cfg(feature = "runtime")]
+pub mod implicit;
+
+#[cfg(feature = "runtime")]
+pub mod smooth;
+
+#[cfg(feature = "runtime")]
 pub mod table;
 
 #[cfg(feature = "runtime")]

@@ -19,7 +19,7 @@ impl Replay {
         mut trace: impl FnMut(usize) -> Trace,
     ) -> Self {
         K::check_helpers();
-        let order = order + inputs.iter().map(|&input| T::order(input)).max().unwrap_or(0);
+        let order = order + T::order(inputs);
         assert!(
             order <= K::FALLBACK.rule_order,
             "`{}` calls a function whose own rule goes up to order {}, and this needs order {order}",

@@ -28,6 +28,7 @@ pub use taylor::{Derivatives, Taylor, derivatives};
 
 use crate::fallback::Replay;
 use crate::kernel::{Call, Kernel, Program};
+use crate::linear::{Operation, SolveError};
 use crate::rules::{Binary, Unary};
 
 pub(crate) mod sealed {
@@ -106,6 +107,8 @@ pub trait Real:
     fn is_equal_to(self, other: Self) -> Self::Mask;
     /// `if mask { a } else { b }`. Nothing of the side not taken reaches a derivative.
     fn select(mask: Self::Mask, a: Self, b: Self) -> Self;
+    /// Whether `mask` holds in every lane, so that the other side of a `select` need not be computed.
+    fn all(mask: Self::Mask) -> bool;
 
     /// `self > other`.
     #[inline]
@@ -220,9 +223,6 @@ pub trait Real:
     fn unary(op: Unary, x: Self) -> Self;
     #[doc(hidden)]
     fn binary(op: Binary, x: Self, y: Self) -> Self;
-    /// Whether `mask` holds in every lane.
-    #[doc(hidden)]
-    fn all(mask: Self::Mask) -> bool;
     /// Where `x` has no derivative, at any level of nesting.
     #[doc(hidden)]
     fn is_constant(x: Self) -> Self::Mask;
@@ -230,10 +230,10 @@ pub trait Real:
     #[doc(hidden)]
     fn is_absent(x: Self) -> Self::Mask;
 
-    /// The highest order of a derivative that `x` can carry.
+    /// The highest order of a derivative that a function of `numbers` can carry.
     #[doc(hidden)]
     #[inline]
-    fn order(_x: Self) -> usize {
+    fn order(_numbers: &[Self]) -> usize {
         0
     }
 
@@ -261,6 +261,12 @@ pub trait Real:
         call: &Call<K, Self, P, S, O>,
     ) -> [Self; O] {
         call.outputs()
+    }
+
+    /// The results of an operation that has its own adjoint.
+    #[doc(hidden)]
+    fn operate(operation: impl Operation, inputs: Vec<Self>) -> Result<Vec<Self>, SolveError> {
+        Ok(operation.forward(inputs)?.0)
     }
 
     /// The results of a function that falls back.

@@ -138,8 +138,8 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
         moving
     }
 
-    fn order(x: Self) -> usize {
-        1 + T::order(x.value)
+    fn order(numbers: &[Self]) -> usize {
+        1 + T::order(&numbers.iter().map(|x| x.value).collect::<Vec<T>>())
     }
 
     #[inline]

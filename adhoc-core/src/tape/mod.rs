@@ -6,6 +6,8 @@ mod var;
 
 mod sweep;
 
+mod many;
+
 mod recording;
 
 mod statements;
@@ -16,6 +18,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Debug, Display, Formatter};
 use std::marker::PhantomData;
 
+pub use many::ManyAdjoints;
 pub use var::Var;
 
 use crate::real::slopes::{absent, is_absent};
@@ -82,11 +85,9 @@ impl<T: Real + 'static> Tape<T> {
     ///
     /// If it is not an input: a sweep clears the adjoint of any other result as it passes it on.
     pub fn adjoint(&self, input: Var<T>) -> T {
-        let id = input.is_active().then(|| input.checked());
+        let id = self.input_id(input) as usize;
         self.with(|recording| {
-            let id = id.filter(|&id| recording.statements.get(id).0 == Label::Input);
-            let id = id.expect("only an input of the tape has an adjoint to read");
-            recording.adjoints.get(id as usize).map_or(T::from(0.0), |&adjoint| adjoint + 0.0)
+            recording.adjoints.get(id).map_or(T::from(0.0), |&adjoint| adjoint + 0.0)
         })
     }
 
@@ -151,7 +152,8 @@ impl<T: Real + 'static> Tape<T> {
         self.len() == 0
     }
 
-    /// The size of what is recorded. A sweep adds a `T` for each node; external functions add their data.
+    /// The size of what is recorded. A sweep adds a `T` for each node, and your own external
+    /// functions whatever they keep on the heap.
     pub fn bytes(&self) -> usize {
         self.with(|recording| recording.bytes())
     }
@@ -169,6 +171,13 @@ impl<T: Real + 'static> Tape<T> {
             );
             f(&mut all.current)
         })
+    }
+
+    fn input_id(&self, input: Var<T>) -> Id {
+        let id = input.is_active().then(|| input.checked());
+        let id =
+            self.with(|recording| id.filter(|&id| recording.statements.get(id).0 == Label::Input));
+        id.expect("only an input of the tape has an adjoint to read")
     }
 
     fn position(&self, mark: Mark) -> Id {

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::many::Rows;
 use super::stamps::Stamp;
 use super::statements::{Id, Label, Statements};
 use crate::real::Real;
@@ -17,6 +18,8 @@ pub(super) struct External<T> {
     pub inputs: Vec<Option<Id>>,
     pub results: Range<Id>,
     pub reverse: Box<Reverse<T>>,
+    /// What it and those before it hold.
+    pub bytes: usize,
 }
 
 pub(super) struct Recording<T> {
@@ -28,6 +31,7 @@ pub(super) struct Recording<T> {
     pub statements: Statements<T>,
     pub externals: Vec<Rc<External<T>>>,
     pub adjoints: Vec<T>,
+    pub many: Vec<Rows<T>>,
     pub memory_limit: usize,
 }
 
@@ -90,6 +94,7 @@ impl<T: Copy> Recordings<T> {
         };
         let externals = finished.truncate(0);
         finished.earlier.clear();
+        finished.many.clear();
         self.spare.push(finished);
         externals
     }
@@ -129,6 +134,7 @@ impl<T: Copy> Recording<T> {
             statements: Statements::new(),
             externals: Vec::new(),
             adjoints: Vec::new(),
+            many: Vec::new(),
             memory_limit: usize::MAX,
         }
     }
@@ -156,7 +162,11 @@ impl<T: Copy> Recording<T> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.statements.bytes() + self.externals.len() * size_of::<External<T>>()
+        self.statements.bytes() + self.external_bytes()
+    }
+
+    pub fn external_bytes(&self) -> usize {
+        self.externals.last().map_or(0, |last| last.bytes)
     }
 
     #[cold]
@@ -183,6 +193,7 @@ impl<T: Copy> Recording<T> {
         self.earlier.last_mut().into_iter().for_each(|last| last.1 = end);
         self.statements.truncate(end);
         self.adjoints.truncate(end as usize);
+        self.many.iter_mut().for_each(|rows| rows.truncate(end));
         self.externals
             .split_off(self.externals.partition_point(|external| external.results.start < end))
     }

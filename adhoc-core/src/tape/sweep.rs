@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::recording;
+use super::recording::{self, External};
 use super::statements::{Id, Label};
 use crate::real::Real;
 use crate::real::slopes::{absent, is_absent, product, seed};
@@ -66,16 +66,22 @@ pub(super) fn sweep<T: Real + 'static>(start: Id, adjoints: &mut impl Adjoints<T
             .clone()
             .map(|id| std::mem::replace(adjoints.at(id), absent()))
             .collect();
-        if !taken.iter().all(|&adjoint| is_absent(adjoint)) {
-            let mut gained = vec![T::from(0.0); external.inputs.len()];
-            (external.reverse)(
-                &taken.into_iter().map(|adjoint| adjoint + 0.0).collect::<Vec<T>>(),
-                &mut gained,
-            );
-            for (input, adjoint) in external.inputs.iter().zip(gained) {
-                input.iter().for_each(|&id| *adjoints.at(id) += adjoint + 0.0);
-            }
-        }
+        bridge(&external, taken, |id, adjoint| *adjoints.at(id) += adjoint);
+    }
+}
+
+/// Runs an external function on the adjoints of its results, and has `add` add to those of its inputs.
+pub(super) fn bridge<T: Real>(external: &External<T>, taken: Vec<T>, mut add: impl FnMut(Id, T)) {
+    if taken.iter().all(|&adjoint| is_absent(adjoint)) {
+        return;
+    }
+    let mut gained = vec![T::from(0.0); external.inputs.len()];
+    (external.reverse)(
+        &taken.into_iter().map(|adjoint| adjoint + 0.0).collect::<Vec<T>>(),
+        &mut gained,
+    );
+    for (input, adjoint) in external.inputs.iter().zip(gained) {
+        input.iter().for_each(|&id| add(id, adjoint + 0.0));
     }
 }
 

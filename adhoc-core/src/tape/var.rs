@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::recording::{self, External};
+use super::recording::{self, External, Reverse};
 use super::stamps::Stamp;
 use super::statements::{Id, Label};
 use crate::fallback::Replay;
 use crate::kernel::{Call, Kernel, Program};
+use crate::linear::{Operation, SolveError};
 use crate::real::Real;
 use crate::real::operators::{as_value, operators, scalar};
 use crate::real::slopes::{self, Partials, absent, is_absent};
@@ -66,6 +67,15 @@ impl<T: Real + 'static> Var<T> {
         values: &[T],
         reverse: impl Fn(&[T], &mut [T]) + 'static,
     ) -> Vec<Self> {
+        Self::external_of_size(inputs, values, size_of_val(&reverse), Box::new(reverse))
+    }
+
+    fn external_of_size(
+        inputs: &[Self],
+        values: &[T],
+        saved_bytes: usize,
+        reverse: Box<Reverse<T>>,
+    ) -> Vec<Self> {
         let inputs: Vec<Option<Id>> =
             inputs.iter().map(|input| input.is_active().then(|| input.checked())).collect();
         if values.is_empty() || inputs.iter().all(Option::is_none) {
@@ -74,8 +84,16 @@ impl<T: Real + 'static> Var<T> {
         let results: Vec<Self> =
             values.iter().map(|&value| Self::push(value, Label::External, &[])).collect();
         let ids = results[0].id..results[0].id + results.len() as Id;
-        let external = Rc::new(External { inputs, results: ids, reverse: Box::new(reverse) });
-        recording::with(|recordings| recordings.current.externals.push(external));
+        recording::with(|recordings| {
+            let own_bytes = size_of::<External<T>>() + size_of_val(&inputs[..]) + saved_bytes;
+            let bytes = recordings.current.external_bytes() + own_bytes;
+            recordings.current.externals.push(Rc::new(External {
+                inputs,
+                results: ids,
+                reverse,
+                bytes,
+            }));
+        });
         results
     }
 
@@ -192,6 +210,16 @@ impl<T: Real + 'static> Real for Var<T> {
         })
     }
 
+    fn operate(operation: impl Operation, inputs: Vec<Self>) -> Result<Vec<Self>, SolveError> {
+        let (values, saved) =
+            operation.forward(inputs.iter().map(|input| input.value).collect())?;
+        // Each operation saves about as many numbers as it takes and gives.
+        let bytes = (inputs.len() + values.len()) * size_of::<T>();
+        let reverse =
+            move |adjoints: &[T], gained: &mut [T]| operation.reverse(&saved, adjoints, gained);
+        Ok(Self::external_of_size(&inputs, &values, bytes, Box::new(reverse)))
+    }
+
     fn replay<K: Kernel>(replay: &Replay, inputs: &[Self]) -> Vec<Self> {
         let values: Vec<T> = inputs.iter().map(|input| input.value).collect();
         if !inputs.iter().any(|input| input.is_active()) {
@@ -209,8 +237,9 @@ impl<T: Real + 'static> Real for Var<T> {
             .collect()
     }
 
-    fn order(x: Self) -> usize {
-        usize::from(x.is_active()) + T::order(x.value)
+    fn order(numbers: &[Self]) -> usize {
+        usize::from(numbers.iter().any(|x| x.is_active()))
+            + T::order(&numbers.iter().map(|x| x.value).collect::<Vec<T>>())
     }
 
     #[inline]

@@ -176,8 +176,9 @@ impl<T: Real> Real for Taylor<'_, T> {
         Self::new(value, &space.series(x.change, space.order, in_y), space)
     }
 
-    fn order(x: Self) -> usize {
-        x.space.map_or(0, |space| space.order) + T::order(x.value)
+    fn order(numbers: &[Self]) -> usize {
+        numbers.iter().find_map(|x| x.space).map_or(0, |space| space.order)
+            + T::order(&numbers.iter().map(|x| x.value).collect::<Vec<T>>())
     }
 
     fn is_constant(x: Self) -> T::Mask {

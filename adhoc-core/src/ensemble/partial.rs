@@ -1,0 +1,124 @@
+//! The sums over a range of blocks, kept as whole branches of one binary tree over all blocks.
+
+use std::ops::Range;
+
+use super::block::{Plan, Sums};
+use super::{BLOCK, Ensemble, Means};
+
+/// Some blocks of a [`Run`](super::Run), to be merged with the others.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Partial {
+    plan: Plan,
+    inputs: Vec<u64>,
+    blocks: Range<u64>,
+    /// In order. Each covers a power of two of blocks, from a multiple of that.
+    branches: Vec<(Range<u64>, Sums)>,
+}
+
+/// Why partial runs do not make a whole.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MergeError {
+    /// They were run with other settings, inputs or outputs.
+    #[error("the parts are of different runs")]
+    Different,
+    /// One does not start where the other ends.
+    #[error("blocks {0:?} and {1:?} are not side by side")]
+    Apart(Range<u64>, Range<u64>),
+    /// Some blocks are missing.
+    #[error("only blocks {0:?} of {1} were run")]
+    Incomplete(Range<u64>, u64),
+}
+
+type Block<'a> = &'a (dyn Fn(u64) -> Sums + Sync);
+
+impl Partial {
+    pub(super) fn new(
+        plan: Plan,
+        inputs: &[f64],
+        blocks: Range<u64>,
+        is_parallel: bool,
+        block: Block<'_>,
+    ) -> Self {
+        let (mut branches, mut start) = (Vec::new(), blocks.start);
+        while start < blocks.end {
+            let end = start + (1 << start.trailing_zeros().min((blocks.end - start).ilog2()));
+            branches.push((start..end, branch(start..end, is_parallel, block)));
+            start = end;
+        }
+        Self {
+            plan,
+            inputs: inputs.iter().map(|input| input.to_bits()).collect(),
+            blocks,
+            branches,
+        }
+    }
+
+    /// The blocks that it covers.
+    pub fn blocks(&self) -> Range<u64> {
+        self.blocks.clone()
+    }
+
+    /// Adds the blocks just before or just after its own.
+    ///
+    /// # Errors
+    ///
+    /// If `other` is of another run, or of other blocks. Nothing is then changed.
+    pub fn merge(&mut self, other: &Self) -> Result<(), MergeError> {
+        let mut pairs = self.branches.iter().zip(&other.branches);
+        if (self.plan, &self.inputs) != (other.plan, &other.inputs)
+            || pairs.any(|(a, b)| a.1.numbers.len() != b.1.numbers.len())
+        {
+            return Err(MergeError::Different);
+        }
+        let (first, second) = match (&*self, other) {
+            (first, second) | (second, first) if first.blocks.end == second.blocks.start => {
+                (first, second)
+            }
+            _ => return Err(MergeError::Apart(self.blocks(), other.blocks())),
+        };
+        let mut branches = first.branches.clone();
+        for (mut blocks, mut sums) in second.branches.iter().cloned() {
+            let is_sibling = |left: &Range<u64>, right: &Range<u64>| {
+                let width = right.end - right.start;
+                left.end - left.start == width && left.start.is_multiple_of(2 * width)
+            };
+            while let Some((left, earlier)) = branches.pop_if(|(left, _)| is_sibling(left, &blocks))
+            {
+                (blocks.start, sums) = (left.start, earlier.plus(&sums));
+            }
+            branches.push((blocks, sums));
+        }
+        (self.blocks, self.branches) = (first.blocks.start..second.blocks.end, branches);
+        Ok(())
+    }
+
+    /// Sweeps the set-up of `ensemble`, which must be the one that was run.
+    ///
+    /// # Errors
+    ///
+    /// If any block is missing.
+    pub fn means(&self, ensemble: &impl Ensemble) -> Result<Means, MergeError> {
+        let count = self.plan.paths.div_ceil(BLOCK);
+        if self.blocks != (0..count) {
+            return Err(MergeError::Incomplete(self.blocks(), count));
+        }
+        let total = self.branches[1..]
+            .iter()
+            .fold(self.branches[0].1.clone(), |total, (_, sums)| total.plus(sums));
+        let inputs: Vec<f64> = self.inputs.iter().copied().map(f64::from_bits).collect();
+        self.plan.means(ensemble, &inputs, &total).ok_or(MergeError::Different)
+    }
+}
+
+fn branch(blocks: Range<u64>, is_parallel: bool, block: Block<'_>) -> Sums {
+    let middle = blocks.start.midpoint(blocks.end);
+    if middle == blocks.start {
+        return block(middle);
+    }
+    let first = || branch(blocks.start..middle, is_parallel, block);
+    let second = || branch(middle..blocks.end, is_parallel, block);
+    let (first, second) =
+        if is_parallel { rayon::join(first, second) } else { (first(), second()) };
+    first.plus(&second)
+}

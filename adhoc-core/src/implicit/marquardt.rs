@@ -1,0 +1,49 @@
+//! Levenberg-Marquardt, to come near enough to a minimum for Newton's method.
+
+use super::{Equations, Plain, moved, norm};
+use crate::linear::{self, SolveError};
+
+const MAX_STEPS: usize = 1000;
+
+/// With more damping than this, no step lowers the sum: it is at a minimum to within rounding.
+const MAX_DAMPING: f64 = 1e14;
+const MIN_DAMPING: f64 = 1e-12;
+
+pub(super) fn minimize(
+    fit: &Plain<'_, impl Equations>,
+    guess: &[f64],
+) -> Result<Vec<f64>, SolveError> {
+    let (n, mut x, mut damping) = (guess.len(), guess.to_vec(), 1e-3_f64);
+    // Each unknown is damped by the most curvature that it has had, so that its units do not matter.
+    let mut scales = vec![f64::MIN_POSITIVE; n];
+    for _ in 0..MAX_STEPS {
+        let (residuals, jacobian) = fit.linearized(&x);
+        let (m, size) = (residuals.len(), norm(&residuals));
+        if m < n.max(1) {
+            return Err(SolveError::Singular);
+        }
+        let transposed: Vec<f64> = (0..n * m).map(|k| jacobian[k % m * n + k / m]).collect();
+        let (normal, slope) = (
+            linear::product(&transposed, &jacobian, m),
+            linear::product(&transposed, &residuals, m),
+        );
+        scales
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, scale)| *scale = scale.max(normal[k * (n + 1)]));
+        loop {
+            let mut damped = normal.clone();
+            scales.iter().enumerate().for_each(|(k, scale)| damped[k * (n + 1)] += damping * scale);
+            let trial = linear::solve(&damped, &slope).map(|step| moved(&x, &step, 1.0));
+            match trial {
+                Ok(trial) if norm(&fit.residuals(&trial)) < size => {
+                    (x, damping) = (trial, MIN_DAMPING.max(damping / 5.0));
+                    break;
+                }
+                _ if damping > MAX_DAMPING => return Ok(x),
+                _ => damping *= 4.0,
+            }
+        }
+    }
+    Err(SolveError::NoConvergence)
+}
