@@ -1,5 +1,7 @@
 //! Iterator chains of run-time length.
 
+#![allow(clippy::double_ended_iterator_last, reason = "`last` is under test")]
+
 use std::collections::{BTreeMap, VecDeque};
 
 use adhoc::prelude::*;

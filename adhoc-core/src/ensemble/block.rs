@@ -9,12 +9,12 @@ use crate::real::slopes::reported;
 use crate::real::{Lanes, Real, Tangent};
 use crate::tape::{Tape, Var};
 
-type Wide = Lanes<8>;
+pub(crate) type Wide = Lanes<8>;
 
 /// The rows of a Hessian that one pass gives.
 const DIRECTIONS: usize = 2;
 
-type Moving<T> = Tangent<'static, T, DIRECTIONS>;
+pub(crate) type Moving<T> = Tangent<'static, T, DIRECTIONS>;
 
 /// The settings that decide a run's bits.
 #[derive(Clone, Copy, Debug, PartialEq)]

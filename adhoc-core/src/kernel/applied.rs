@@ -13,6 +13,7 @@ use super::program::run;
 use super::{Kernel, Program};
 use crate::host::UNFILLED;
 use crate::lanes::Lanes;
+use crate::real::arrays::from_fn;
 use crate::real::{Real, Tangent};
 use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
 use crate::simd::SimdLevel;
@@ -73,8 +74,12 @@ impl<K: Kernel + Program<P, S, O>, T: Real, const P: usize, const S: usize, cons
     }
 
     #[inline]
-    pub(crate) fn map<U>(&self, f: impl Fn(T) -> U) -> Call<K, U, P, S, O> {
-        Call { parameters: self.parameters.map(&f), slots: self.slots.map(&f), kernel: PhantomData }
+    pub(crate) fn map<U: Copy>(&self, f: impl Fn(T) -> U) -> Call<K, U, P, S, O> {
+        Call {
+            parameters: from_fn(|k| f(self.parameters[k])),
+            slots: from_fn(|k| f(self.slots[k])),
+            kernel: PhantomData,
+        }
     }
 
     #[inline]
@@ -132,8 +137,9 @@ impl<K: Kernel + Program<P, S, O>, T: Real, const P: usize, const S: usize, cons
             K::NAME
         );
         let mut outputs = [OnReal(T::from(0.0)); O];
-        program(&self.parameters.map(OnReal), &self.slots.map(OnReal), &mut outputs);
-        outputs.map(|output| output.0)
+        let Call { parameters, slots, .. } = self.map(OnReal);
+        program(&parameters, &slots, &mut outputs);
+        from_fn(|k| outputs[k].0)
     }
 }
 

@@ -14,6 +14,8 @@ pub(crate) mod operators;
 
 pub(crate) mod slopes;
 
+pub(crate) mod arrays;
+
 use std::fmt::Debug;
 use std::iter::{Product, Sum};
 use std::ops::{

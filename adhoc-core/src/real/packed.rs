@@ -1,9 +1,9 @@
 //! Several rows as one number.
 
-use std::array::from_fn;
 use std::ops::{BitAnd, BitOr, Not};
 
 use super::Real;
+use super::arrays::from_fn;
 use super::operators::operators;
 use crate::lanes::Packed;
 use crate::rules::{Binary, Unary};
@@ -15,7 +15,20 @@ pub struct Lanes<const N: usize>(pub [f64; N]);
 
 /// A truth value for each of [`Lanes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LaneMask<const N: usize>(pub [bool; N]);
+pub struct LaneMask<const N: usize>([u64; N]);
+
+impl<const N: usize> LaneMask<N> {
+    /// Each lane is all ones or all zeros, which is what a vector comparison gives and a blend takes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new(truth: impl Fn(usize) -> bool) -> Self {
+        Self(from_fn(|k| u64::from(truth(k)).wrapping_neg()))
+    }
+
+    /// The truth value of each lane.
+    pub fn to_array(self) -> [bool; N] {
+        self.0.map(|bits| bits != 0)
+    }
+}
 
 impl<const N: usize> From<f64> for Lanes<N> {
     #[inline]
@@ -43,17 +56,19 @@ impl<const N: usize> Real for Lanes<N> {
 
     #[inline]
     fn is_below(self, other: Self) -> LaneMask<N> {
-        LaneMask(from_fn(|k| self.0[k] < other.0[k]))
+        LaneMask::new(|k| self.0[k] < other.0[k])
     }
 
     #[inline]
     fn is_equal_to(self, other: Self) -> LaneMask<N> {
-        LaneMask(from_fn(|k| self.0[k] == other.0[k]))
+        LaneMask::new(|k| self.0[k] == other.0[k])
     }
 
     #[inline]
     fn select(mask: LaneMask<N>, a: Self, b: Self) -> Self {
-        Self(from_fn(|k| if mask.0[k] { a.0[k] } else { b.0[k] }))
+        Self(from_fn(|k| {
+            f64::from_bits(a.0[k].to_bits() & mask.0[k] | b.0[k].to_bits() & !mask.0[k])
+        }))
     }
 
     #[inline]
@@ -62,14 +77,17 @@ impl<const N: usize> Real for Lanes<N> {
         x
     }
 
-    #[inline]
-    fn binary(op: Binary, x: Self, y: Self) -> Self {
-        Self(from_fn(|k| op.value(x.0[k], y.0[k])))
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn binary(op: Binary, mut x: Self, y: Self) -> Self {
+        for (x, y) in x.0.iter_mut().zip(y.0) {
+            *x = op.value(*x, y);
+        }
+        x
     }
 
     #[inline]
     fn all(mask: LaneMask<N>) -> bool {
-        mask.0 == [true; N]
+        mask.0.iter().fold(!0, |all, bits| all & bits) != 0
     }
 
     #[inline]
@@ -79,7 +97,7 @@ impl<const N: usize> Real for Lanes<N> {
 
     #[inline]
     fn is_absent(x: Self) -> LaneMask<N> {
-        LaneMask(x.0.map(f64::is_absent))
+        LaneMask::new(|k| f64::is_absent(x.0[k]))
     }
 }
 
@@ -98,7 +116,7 @@ impl Job for InPlace<'_> {
 impl<const N: usize> From<bool> for LaneMask<N> {
     #[inline]
     fn from(truth: bool) -> Self {
-        Self([truth; N])
+        Self::new(|_| truth)
     }
 }
 
@@ -107,7 +125,7 @@ impl<const N: usize> Not for LaneMask<N> {
 
     #[inline]
     fn not(self) -> Self {
-        Self(self.0.map(Not::not))
+        Self(from_fn(|k| !self.0[k]))
     }
 }
 

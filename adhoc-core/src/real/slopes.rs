@@ -26,7 +26,7 @@ pub fn seed<T: Real>(weight: T) -> T {
 }
 
 /// The product of two derivatives.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn product<T: Real>(a: T, b: T) -> T {
     let is_absent = T::is_absent(a) | T::is_absent(b);
     if T::all(is_absent) { absent() } else { T::select(is_absent, absent(), a * b + 0.0) }

@@ -1,9 +1,9 @@
 //! Forward differentiation at order 1.
 
-use std::array::from_fn;
 use std::marker::PhantomData;
 
 use super::Real;
+use super::arrays::from_fn;
 use super::operators::{as_value, operators, scalar};
 use super::slopes::{self, Partials, absent, product, reported};
 use crate::kernel::{Call, Kernel, Program};
@@ -72,11 +72,11 @@ impl<T: Real, const N: usize> Tangent<'_, T, N> {
     /// Its derivatives times a slope, which is not computed if they are all absent.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scaled(self, slope: impl FnOnce() -> T) -> [T; N] {
-        if self.derivatives.into_iter().all(slopes::is_absent) {
+        if self.derivatives.iter().all(|&derivative| slopes::is_absent(derivative)) {
             return self.derivatives;
         }
         let slope = slope();
-        self.derivatives.map(|derivative| product(slope, derivative))
+        from_fn(|k| product(slope, self.derivatives[k]))
     }
 }
 
@@ -125,7 +125,7 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
         }
         let (outputs, count) = (call.map(Self::value).outputs(), K::INPUTS.len());
         let rows = K::GRADIENT.iter().copied().zip(K::HESSIAN.chunks_exact(count));
-        let mut moving = outputs.map(Self::constant);
+        let mut moving: [Self; O] = from_fn(|k| Self::constant(outputs[k]));
         for start in (0..O).step_by(K::ENTRIES) {
             for (position, slopes) in [(0, K::GRADIENT)].into_iter().chain(rows.clone()) {
                 let inputs = (0..count).map(|input| call.input(input));

@@ -4,11 +4,13 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
+use std::thread::LocalKey;
 
 use super::many::Rows;
 use super::stamps::Stamp;
 use super::statements::{Id, Label, Statements};
-use crate::real::Real;
+use crate::ensemble::{Moving, Wide};
+use crate::real::{Real, Tangent};
 
 /// From the adjoints of an external function's results, adds to those of its inputs.
 pub(super) type Reverse<T> = dyn Fn(&[T], &mut [T]);
@@ -43,20 +45,32 @@ pub(super) struct Recordings<T> {
     spare: Vec<Recording<T>>,
 }
 
-thread_local! {
-    static OF_F64: RefCell<Recordings<f64>> = const { RefCell::new(Recordings::new()) };
-    /// Those of every other type, since a thread-local cannot be generic.
-    static OTHERS: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
-}
+/// A thread-local cannot be generic. So the usual types each have one, and the others are looked up.
+macro_rules! recordings_of {
+    ($($name:ident: $number:ty),*) => {
+        thread_local! {
+            $(static $name: RefCell<Recordings<$number>> = const { RefCell::new(Recordings::new()) };)*
+            static OTHERS: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
+        }
 
-/// Calls `f` on this thread's recordings for `T`. It must run none of the user's code.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn with<T: Real + 'static, R>(f: impl FnOnce(&mut Recordings<T>) -> R) -> R {
-    OF_F64.with(|of_f64| match (of_f64 as &dyn Any).downcast_ref::<RefCell<Recordings<T>>>() {
-        Some(recordings) => f(&mut recordings.borrow_mut()),
-        None => f(&mut of_another_type::<T>().borrow_mut()),
-    })
+        /// Calls `f` on this thread's recordings for `T`. It must run none of the user's code.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(super) fn with<T: Real + 'static, R>(f: impl FnOnce(&mut Recordings<T>) -> R) -> R {
+            let key: Option<&'static LocalKey<RefCell<Recordings<T>>>> = None$(.or((&$name as &dyn Any).downcast_ref()))*;
+            match key {
+                Some(key) => key.with(|recordings| f(&mut recordings.borrow_mut())),
+                None => f(&mut of_another_type::<T>().borrow_mut()),
+            }
+        }
+    };
 }
+recordings_of!(
+    OF_F64: f64,
+    OF_TANGENTS: Tangent<'static>,
+    OF_WIDE: Wide,
+    OF_MOVING: Moving<f64>,
+    OF_MOVING_WIDE: Moving<Wide>
+);
 
 fn of_another_type<T: Real + 'static>() -> Rc<RefCell<Recordings<T>>> {
     OTHERS.with_borrow_mut(|all| {

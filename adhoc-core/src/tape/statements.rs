@@ -78,7 +78,11 @@ impl<T: Copy> Statements<T> {
             "the tape is full: rewind it between paths or steps"
         );
         self.full_bytes += self.last.bytes();
-        let next = self.spare.pop().unwrap_or(Chunk::new());
+        // Sized by the one before, since doubling would leave up to half of each unused.
+        let operands = self.last.operands.len() * 17 / 16;
+        let new =
+            || Chunk { heads: Vec::with_capacity(CHUNK), operands: Vec::with_capacity(operands) };
+        let next = self.spare.pop().unwrap_or_else(new);
         self.full.push(std::mem::replace(&mut self.last, next));
     }
 

@@ -1,11 +1,14 @@
 //! The reverse sweep.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::recording::{self, External};
-use super::statements::{Id, Label};
+use super::statements::{Id, Label, Statements};
+use crate::lanes::Packed;
 use crate::real::Real;
 use crate::real::slopes::{absent, is_absent, product, seed};
+use crate::simd::{Job, SimdLevel};
 
 /// Where a sweep keeps its adjoints.
 pub(super) trait Adjoints<T> {
@@ -43,18 +46,12 @@ pub(super) fn sweep<T: Real + 'static>(start: Id, adjoints: &mut impl Adjoints<T
         let external = recording::with::<T, _>(|all| {
             let next =
                 all.current.externals[..externals].last().filter(|e| e.results.start >= start);
-            for id in (next.map_or(start, |external| external.results.end)..end).rev() {
-                let adjoint = *adjoints.at(id);
-                if is_absent(adjoint) {
-                    continue;
-                }
-                let (label, operands) = all.current.statements.get(id);
-                if !matches!(label, Label::Input) {
-                    *adjoints.at(id) = absent();
-                }
-                for &(operand, slope) in operands {
-                    *adjoints.at(operand) += product(slope, adjoint);
-                }
+            let ids = next.map_or(start, |external| external.results.end)..end;
+            let statements = &all.current.statements;
+            if T::LANES > 1 {
+                SimdLevel::current().dispatch(Pass { statements, ids, adjoints });
+            } else {
+                Pass { statements, ids, adjoints }.run(0.0);
             }
             next.cloned()
         });
@@ -67,6 +64,32 @@ pub(super) fn sweep<T: Real + 'static>(start: Id, adjoints: &mut impl Adjoints<T
             .map(|id| std::mem::replace(adjoints.at(id), absent()))
             .collect();
         bridge(&external, taken, |id, adjoint| *adjoints.at(id) += adjoint);
+    }
+}
+
+/// A sweep of statements with no external function among them.
+struct Pass<'a, T, A> {
+    statements: &'a Statements<T>,
+    ids: Range<Id>,
+    adjoints: &'a mut A,
+}
+
+impl<T: Real, A: Adjoints<T>> Job for Pass<'_, T, A> {
+    #[inline(always)]
+    fn run<L: Packed>(self, _: L) {
+        for id in self.ids.rev() {
+            let adjoint = *self.adjoints.at(id);
+            if is_absent(adjoint) {
+                continue;
+            }
+            let (label, operands) = self.statements.get(id);
+            if !matches!(label, Label::Input) {
+                *self.adjoints.at(id) = absent();
+            }
+            for &(operand, slope) in operands {
+                *self.adjoints.at(operand) += product(slope, adjoint);
+            }
+        }
     }
 }
 
