@@ -50,5 +50,7 @@ pub mod __private;
 #[doc = include_str!("../docs/loops.md")]
 #[doc = include_str!("../docs/trees.md")]
 #[doc = include_str!("../docs/tape.md")]
+#[doc = include_str!("../docs/adjoints.md")]
+#[doc = include_str!("../docs/models.md")]
 #[doc = include_str!("../docs/numerics.md")]
 struct ExamplesInTheDocs;

@@ -18,6 +18,19 @@ pub enum Barrier {
     UpAndOut,
 }
 
+impl Barrier {
+    /// The side on which it has not been touched: 1 for above and -1 for below.
+    #[inline]
+    pub(crate) fn safe_side(self) -> f64 {
+        if matches!(self, Self::DownAndIn | Self::DownAndOut) { 1.0 } else { -1.0 }
+    }
+
+    #[inline]
+    pub(crate) fn knocks_in(self) -> bool {
+        matches!(self, Self::DownAndIn | Self::UpAndIn)
+    }
+}
+
 /// A European option with a barrier at `level` that is watched continuously, and no rebate.
 ///
 /// A spot at or beyond the barrier has touched it.
@@ -35,13 +48,7 @@ pub fn single_barrier(
     dividend: f64,
 ) -> f64 {
     let sign: f64 = kind.sign();
-    // The side of the barrier on which it has not been touched.
-    let (side, knocks_in) = match barrier {
-        Barrier::DownAndIn => (1.0, true),
-        Barrier::DownAndOut => (1.0, false),
-        Barrier::UpAndIn => (-1.0, true),
-        Barrier::UpAndOut => (-1.0, false),
-    };
+    let (side, knocks_in): (f64, bool) = (barrier.safe_side(), barrier.knocks_in());
     let forward = black::forward(spot, expiry, rate, dividend);
     let ratio = level / spot;
     let reflection = ratio.powf(2.0 * (rate - dividend) / (vol * vol) - 1.0);

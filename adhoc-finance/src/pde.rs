@@ -1,0 +1,180 @@
+//! A European option under a local volatility, by finite differences.
+
+use adhoc::evolution::Evolution;
+use adhoc::linear::solve_tridiagonal;
+use adhoc::prelude::*;
+
+use crate::Error;
+use crate::error::{at_least, exactly, finite, positive, require};
+use crate::model::{Diffusion, Inputs, Model, Volatility};
+use crate::product::{European, all_inputs};
+
+/// Rannacher's start: Crank-Nicolson alone would leave the payoff's kink ringing in the gamma.
+const IMPLICIT_STEPS: usize = 2;
+
+/// How far the grid goes beyond the spot and its forward, in standard deviations there.
+const DEVIATIONS: f64 = 8.0;
+
+/// So that a grid has some width with no volatility.
+const LEAST_REACH: f64 = 0.01;
+
+/// The pricing equation on an even grid in `ln S`, as an [`Evolution`] from expiry back to today.
+///
+/// The strike lies half-way between two points, and the grid moves with it. So the price is smooth
+/// in every input, and a payoff needs no smoothing.
+#[derive(Clone, Debug)]
+pub struct CrankNicolson<V> {
+    model: Diffusion<V>,
+    option: European,
+    inputs: Inputs,
+    points: usize,
+    steps: usize,
+    spacing: f64,
+}
+
+impl<V: Volatility> CrankNicolson<V> {
+    /// A grid of so many `points` in the spot and `steps` in time, sized for these inputs.
+    ///
+    /// # Errors
+    ///
+    /// If an input is out of range, or there are under 8 points or no steps.
+    pub fn new(
+        model: Diffusion<V>,
+        option: European,
+        points: usize,
+        steps: usize,
+    ) -> Result<Self, Error> {
+        at_least("the number of points", points, 8)?;
+        at_least("the number of steps", steps, 1)?;
+        let (inputs, _) = all_inputs(model.inputs()?, &option)?;
+        let values: Vec<f64> = inputs.iter().map(|input| input.1).collect();
+        let (of_model, expiry, strike) = split(&values);
+        positive("strike", strike)?;
+        let (market, dt) = (model.market(of_model), expiry / steps as f64);
+        let variance_at = |level: f64| {
+            let slice =
+                |step: usize| model.volatility.slice(market.volatility, dt * (step as f64 + 0.5));
+            let vols = (0..steps)
+                .map(|step| model.volatility.at(market.volatility, &slice(step), level.ln()));
+            vols.map(|vol| vol * vol * dt).sum::<f64>()
+        };
+        let variance =
+            finite("the variance", variance_at(market.spot) + variance_at(strike))? / 2.0;
+        let distance =
+            (market.spot / strike).ln().abs() + (market.carry * expiry).abs() + variance / 2.0;
+        let spacing =
+            (distance + DEVIATIONS * variance.sqrt() + LEAST_REACH) / (points / 2 - 2) as f64;
+        Ok(Self { model, option, inputs, points, steps, spacing })
+    }
+
+    /// Those of the model, then `expiry` and `strike`. The evolution takes their values, or others
+    /// near them.
+    pub fn inputs(&self) -> &Inputs {
+        &self.inputs
+    }
+
+    /// `ln(S / K)` at a point.
+    fn moneyness(&self, point: usize) -> f64 {
+        (point as f64 + 0.5 - (self.points / 2) as f64) * self.spacing
+    }
+}
+
+/// The inputs of the model, the expiry and the strike.
+fn split<T: Copy>(inputs: &[T]) -> (&[T], T, T) {
+    let (of_model, &[expiry, strike]) = inputs.split_last_chunk().expect("the inputs were counted");
+    (of_model, expiry, strike)
+}
+
+impl<V: Volatility> Evolution for CrankNicolson<V> {
+    type Error = Error;
+
+    fn steps(&self) -> usize {
+        self.steps
+    }
+
+    fn start<T: Scalar>(&self, inputs: &[T]) -> Result<Vec<T>, Error> {
+        exactly("the number of inputs", inputs.len(), self.inputs.len())?;
+        let (_, _, strike) = split(inputs);
+        Ok((0..self.points)
+            .map(|point| self.option.payoff.at(strike * self.moneyness(point).exp(), strike))
+            .collect())
+    }
+
+    // Solves (1 - θ dt L) change = dt L values. Solving for the change, not for the new values,
+    // keeps the cancellation in the matrix's adjoint small.
+    fn step<T: Scalar>(&self, number: usize, inputs: &[T], values: &[T]) -> Result<Vec<T>, Error> {
+        let (of_model, expiry, strike) = split(inputs);
+        let (market, dt, log_strike) =
+            (self.model.market(of_model), expiry / self.steps as f64, strike.ln());
+        let slice = self
+            .model
+            .volatility
+            .slice(market.volatility, dt * ((self.steps - number) as f64 - 0.5));
+        let implicitness = if number < IMPLICIT_STEPS { 1.0 } else { 0.5 };
+        // Far out, the option is worth its payoff on the forward.
+        let (left, last) = (dt * (number + 1) as f64, self.points - 1);
+        let edge = |point: usize| {
+            let forward = strike * (market.carry * left + self.moneyness(point)).exp();
+            let change = (-market.rate * left).exp() * self.option.payoff.at(forward, strike)
+                - values[point];
+            [0.0.into(), 1.0.into(), 0.0.into(), change]
+        };
+        let inner = |point: usize| {
+            let vol = self.model.volatility.at(
+                market.volatility,
+                &slice,
+                log_strike + self.moneyness(point),
+            );
+            let near = [values[point - 1], values[point], values[point + 1]];
+            row::apply(near, vol, market.carry, market.rate, dt, self.spacing, implicitness)
+        };
+        let mut columns: [Vec<T>; 4] = std::array::from_fn(|_| Vec::with_capacity(self.points));
+        for point in 0..self.points {
+            let row = if point == 0 || point == last { edge(point) } else { inner(point) };
+            columns.iter_mut().zip(row).for_each(|(column, entry)| column.push(entry));
+        }
+        let [lower, diagonal, upper, right] = &columns;
+        let changes = solve_tridiagonal(&lower[1..], diagonal, &upper[..last], right)?;
+        Ok(values.iter().zip(changes).map(|(&value, change)| value + change).collect())
+    }
+
+    // The cubic through the four nearest points.
+    fn finish<T: Scalar>(&self, inputs: &[T], values: &[T]) -> Result<T, Error> {
+        let (of_model, _, strike) = split(inputs);
+        let spot = self.model.market(of_model).spot;
+        let position = ((spot / strike).ln() - self.moneyness(0)) / self.spacing;
+        let is_inside = position >= 1.0 && position < (self.points - 2) as f64;
+        require(is_inside, "spot", "within the grid that was made", spot.to_f64())?;
+        let nearest = position.to_f64() as usize - 1..position.to_f64() as usize + 3;
+        let weight = |own: usize| {
+            let others = nearest.clone().filter(|&other| other != own);
+            others
+                .map(|other| (position - other as f64) / (own as f64 - other as f64))
+                .product::<T>()
+        };
+        Ok(nearest.clone().map(|point| values[point] * weight(point)).sum())
+    }
+}
+
+/// One equation of a step: its three coefficients and its right side.
+#[differentiate(wrt = [near, vol, carry, rate, dt])]
+fn row(
+    near: [f64; 3],
+    vol: f64,
+    carry: f64,
+    rate: f64,
+    dt: f64,
+    spacing: f64,
+    implicitness: f64,
+) -> [f64; 4] {
+    let half_variance = 0.5 * vol * vol;
+    let diffusion = dt * half_variance / (spacing * spacing);
+    let convection = dt * (carry - half_variance) / (2.0 * spacing);
+    let (below, above) = (near[0] - near[1], near[2] - near[1]);
+    [
+        implicitness * (convection - diffusion),
+        1.0 + implicitness * (2.0 * diffusion + rate * dt),
+        -implicitness * (convection + diffusion),
+        diffusion * (above + below) + convection * (above - below) - rate * dt * near[1],
+    ]
+}

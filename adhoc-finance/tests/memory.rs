@@ -1,0 +1,92 @@
+//! The most that the heap holds during a run.
+#![expect(unsafe_code, reason = "a global allocator cannot be written without it")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use adhoc::evolution::{self, Checkpoints};
+use adhoc_finance::OptionType::Call;
+use adhoc_finance::model::{Diffusion, Rational};
+use adhoc_finance::monte_carlo::Simulation;
+use adhoc_finance::pde::CrankNicolson;
+use adhoc_finance::product::{European, Payoff};
+use adhoc_finance::random::Philox;
+
+thread_local! {
+    /// The bytes that this thread holds, and the most that it has.
+    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+struct Weighing;
+
+fn weigh(change: isize) {
+    let (now, most) = HELD.get();
+    HELD.set((now + change, most.max(now + change)));
+}
+
+// SAFETY: every call goes to `System` unchanged, and `weigh` allocates nothing.
+unsafe impl GlobalAlloc for Weighing {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        weigh(layout.size() as isize);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        weigh(-(layout.size() as isize));
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Weighing = Weighing;
+
+/// On a new thread, which has no tape to reuse.
+fn peak(run: impl FnOnce() + Send + 'static) -> f64 {
+    let weighed = std::thread::spawn(|| {
+        run();
+        HELD.get().1
+    });
+    weighed.join().unwrap() as f64
+}
+
+fn call(coefficients: usize) -> (Diffusion<Rational>, European) {
+    let polynomial = |first: f64| {
+        (0..coefficients).map(|k| first * 0.1_f64.powi(k as i32)).collect::<Vec<f64>>()
+    };
+    (
+        Diffusion::new(2.5, 0.05, Rational::new(polynomial(0.4), polynomial(1.0))),
+        European::new(Payoff::vanilla(Call, 2.5), 1.0),
+    )
+}
+
+#[test]
+fn ten_times_the_paths_take_the_same_memory() {
+    let [few, many] = [256, 2560].map(|paths| {
+        peak(move || {
+            let (model, option) = call(3);
+            Simulation::new(model, option, Philox(1))
+                .paths(paths)
+                .replicates(2)
+                .steps(90)
+                .parallel(false)
+                .run()
+                .unwrap();
+        })
+    });
+    assert!(few > 1e5 && many < 1.02 * few, "{few} then {many}");
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "takes minutes unless optimised")]
+fn the_full_pde_stays_under_100_megabytes() {
+    let bytes = peak(|| {
+        let (model, option) = call(109);
+        let pde = CrankNicolson::new(model, option, 10_000, 360).unwrap();
+        let inputs: Vec<f64> = pde.inputs().iter().map(|input| input.1).collect();
+        assert_eq!(
+            evolution::gradient(&pde, &inputs, Checkpoints::every(19)).unwrap().gradient.len(),
+            222
+        );
+    });
+    assert!((1e7..1e8).contains(&bytes), "{bytes}");
+}
