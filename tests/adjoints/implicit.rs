@@ -1,4 +1,4 @@
-use adhoc::implicit::{Equations, least_squares, root, solve};
+use adhoc::implicit::{Equations, at_root, least_squares, root, solve};
 use adhoc::prelude::*;
 use adhoc::{SolveError, Tape};
 
@@ -26,6 +26,7 @@ equations! {
     Parallel: |x, p| [x[0] + x[1] - p[0], (x[0] + x[1] - p[0]) * 2.0];
     OnCircle: |x, p| [x[0].cos() - p[0], x[0].sin() - p[1]];
     Line: |x, p| (0..3).map(|k| x[0].exp() + x[1].powi(3) * k as f64 - p[k]).collect::<Vec<T>>();
+    Chain: |x, p| (0..5).map(|k| x[k].exp() - if k == 0 { p[0] } else { x[k - 1] + p[1] }).collect::<Vec<T>>();
     Rosenbrock: |x, p| [(x[1] - x[0] * x[0]) * 10.0, p[0] - x[0]];
 }
 
@@ -51,7 +52,7 @@ fn a_root_found_by_bisection_has_its_true_derivative() {
     }
     assert_eq!(adhoc::gradient(|p| bisected(p[0]), &[2.0]).1, [0.0]);
     let (value, slope) =
-        adhoc::gradient(|p| solve(&Square, &[bisected(2.0)], p).unwrap()[0], &[2.0]);
+        adhoc::gradient(|p| at_root(&Square, &[bisected(2.0)], p).unwrap()[0], &[2.0]);
     assert_near(value, 2.0_f64.sqrt(), "root");
     assert_near(slope[0], 0.5 / 2.0_f64.sqrt(), "slope");
     assert_near(
@@ -99,6 +100,17 @@ fn a_fit_of_two_unknowns_is_a_regression() {
 }
 
 #[test]
+fn many_unknowns_take_several_passes() {
+    fn found<T: Scalar>(p: &[T]) -> T {
+        solve(&Chain, &[0.0; 5], p).unwrap()[4] * least_squares(&Chain, &[0.0; 5], p).unwrap()[4]
+    }
+    fn closed<T: Scalar>(p: &[T]) -> T {
+        (0..4).fold(p[0].ln(), |x, _| (x + p[1]).ln()).powi(2)
+    }
+    assert_same_derivatives!(found, closed, [2.0, 1.5]);
+}
+
+#[test]
 fn a_fit_follows_a_curved_valley() {
     let x = least_squares(&Rosenbrock, &[-1.2, 1.0], &[1.5]).unwrap();
     assert_near(x[0], 1.5, "first");
@@ -130,6 +142,7 @@ fn each_failure_has_its_own_error() {
     assert_eq!(least_squares(&Parallel, &[0.0, 0.0], &[1.0]), Err(Singular));
     assert_eq!(least_squares(&Square, &[0.0, 0.0], &[1.0]), Err(Singular));
     assert_eq!(least_squares(&Square, &[1.0], &[f64::NAN]), Err(NoConvergence));
+    assert_eq!(at_root(&Square, &[1.4], &Tape::new().inputs(&[2.0])), Err(NoConvergence));
     // The guess is the farthest point.
     assert_eq!(least_squares(&OnCircle, &[0.0], &[-2.0, 0.0]), Err(NoConvergence));
 }

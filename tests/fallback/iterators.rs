@@ -60,7 +60,6 @@ taped! {
             + v.windows(n).rev().skip(1).map(|w| w[0] * w[n - 1]).fold(7.0, mixed)
     } [1] [2] [4]
 
-    #[allow(clippy::double_ended_iterator_last)]
     fn closures_under_adaptors(x: f64, y: f64, n: usize) {
         let v = curve(x, y, TIMES);
         v.iter().map(|a| a * y).skip(n).zip(TIMES).map(|(a, b)| a * b).fold(0.0, mixed)

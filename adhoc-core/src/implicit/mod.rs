@@ -34,7 +34,7 @@ pub fn root<T: Scalar>(
     Ok(with_derivatives(equation, &[found], parameters)?[0])
 }
 
-/// The root of a system, by Newton's method from `guess`, which may be your own solver's answer.
+/// The root of a system, by Newton's method from `guess`.
 ///
 /// # Errors
 ///
@@ -50,6 +50,27 @@ pub fn solve<T: Scalar>(
 ) -> Result<Vec<T>, SolveError> {
     let found = newton::solve(&Plain::new(system, parameters), guess)?;
     with_derivatives(system, &found, parameters)
+}
+
+/// A root that your own solver `found`, with its derivatives. No bit of its value is changed.
+///
+/// # Errors
+///
+/// Only if `parameters` have derivatives: [`SolveError::NoConvergence`] if it is not within about
+/// 1e-7 of a root, and [`SolveError::Singular`].
+///
+/// # Panics
+///
+/// As [`solve`].
+pub fn at_root<T: Scalar>(
+    system: &impl Equations,
+    found: &[f64],
+    parameters: &[T],
+) -> Result<Vec<T>, SolveError> {
+    if T::order(parameters) == 0 {
+        return Ok(found.iter().copied().map(T::from).collect());
+    }
+    with_derivatives(system, found, parameters)
 }
 
 /// A minimum of the sum of squared residuals, by Levenberg-Marquardt from `guess`.
@@ -79,27 +100,37 @@ struct Optimality<'a, E>(&'a E);
 
 impl<E: Equations> Equations for Optimality<'_, E> {
     fn residuals<T: Scalar>(&self, unknowns: &[T], parameters: &[T]) -> Vec<T> {
-        let slope = |unknown: usize| {
-            let terms = along(self.0, unknowns, parameters, unknown).into_iter();
-            terms.map(|residual| residual.value() * residual.derivatives()[0]).sum()
+        let slopes = |pass: Vec<Moving<T>>| {
+            let terms = |sums: [T; DIRECTIONS], residual: Moving<T>| {
+                std::array::from_fn(|k| sums[k] + residual.value() * residual.derivatives()[k])
+            };
+            pass.into_iter().fold([T::from(0.0); DIRECTIONS], terms)
         };
-        (0..unknowns.len()).map(slope).collect()
+        passes(self.0, unknowns, parameters).flat_map(slopes).take(unknowns.len()).collect()
     }
 }
 
-/// The residuals, with their slopes in one unknown.
-fn along<T: Scalar>(
+/// The unknowns whose slopes one pass gives.
+const DIRECTIONS: usize = 3;
+
+type Moving<T> = Tangent<'static, T, DIRECTIONS>;
+
+/// The residuals, with their slopes in each few unknowns. There is at least one pass.
+fn passes<T: Scalar>(
     equations: &impl Equations,
     unknowns: &[T],
     parameters: &[T],
-    unknown: usize,
-) -> Vec<Tangent<'static, T>> {
-    let moving = |(k, &x): (usize, &T)| Tangent::seeded(x, [T::from(f64::from(k == unknown))]);
-    let unknowns: Vec<Tangent<'_, T>> = unknowns.iter().enumerate().map(moving).collect();
-    equations.residuals(
-        &unknowns,
-        &parameters.iter().copied().map(Tangent::constant).collect::<Vec<_>>(),
-    )
+) -> impl Iterator<Item = Vec<Moving<T>>> {
+    let parameters: Vec<Moving<T>> = parameters.iter().copied().map(Tangent::constant).collect();
+    (0..unknowns.len().max(1)).step_by(DIRECTIONS).map(move |first| {
+        let moving = |(k, &x): (usize, &T)| {
+            Tangent::seeded(x, std::array::from_fn(|d| T::from(f64::from(k == first + d))))
+        };
+        equations.residuals(
+            &unknowns.iter().enumerate().map(moving).collect::<Vec<Moving<T>>>(),
+            &parameters,
+        )
+    })
 }
 
 /// Equations at the values of their parameters.
@@ -122,13 +153,13 @@ impl<'a, E: Equations> Plain<'a, E> {
 
     /// The residuals, and their Jacobian row by row.
     fn linearized(&self, x: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let columns: Vec<_> =
-            (0..x.len()).map(|k| along(self.equations, x, &self.parameters, k)).collect();
-        let residuals = self.residuals(x);
-        let rows = (0..residuals.len())
-            .flat_map(|i| columns.iter().map(move |column| column[i].derivatives()[0]));
-        let jacobian = rows.collect();
-        (residuals, jacobian)
+        let passes: Vec<Vec<Moving<f64>>> = passes(self.equations, x, &self.parameters).collect();
+        let row =
+            |i: usize| passes.iter().flat_map(move |pass| pass[i].derivatives()).take(x.len());
+        (
+            passes[0].iter().map(|residual| residual.value()).collect(),
+            (0..passes[0].len()).flat_map(row).collect(),
+        )
     }
 }
 
