@@ -52,5 +52,7 @@ pub mod __private;
 #[doc = include_str!("../docs/tape.md")]
 #[doc = include_str!("../docs/adjoints.md")]
 #[doc = include_str!("../docs/models.md")]
+#[doc = include_str!("../docs/smiles.md")]
+#[doc = include_str!("../docs/repricing.md")]
 #[doc = include_str!("../docs/numerics.md")]
 struct ExamplesInTheDocs;

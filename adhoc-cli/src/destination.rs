@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+use crate::messages;
+
 pub struct Destination {
     sink: Sink,
     /// What a failure is reported as.
@@ -22,8 +24,8 @@ enum Sink {
 }
 
 impl Destination {
-    /// Standard output, unless there is a `path`.
-    pub fn open(path: Option<&Path>, input: &Path) -> Result<Self> {
+    /// Standard output, unless there is a `path`. That must be none of the `others` that the run uses.
+    pub fn open(path: Option<&Path>, others: &[&Path]) -> Result<Self> {
         let Some(path) = path else {
             return Ok(Self {
                 sink: Sink::Stdout(io::stdout()),
@@ -31,20 +33,11 @@ impl Destination {
             });
         };
         let failure = format!("cannot write {}", path.display());
-        Ok(Self { sink: Sink::for_path(path, input).context(failure.clone())?, failure })
+        Ok(Self { sink: Sink::for_path(path, others).context(failure.clone())?, failure })
     }
 
     pub fn is_terminal(&self) -> bool {
         matches!(&self.sink, Sink::Stdout(stdout) if stdout.is_terminal())
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let written = match &mut self.sink {
-            Sink::Stdout(stdout) => stdout.write_all(bytes),
-            Sink::Stream(file) => file.write_all(bytes),
-            Sink::Draft(draft, _) => draft.as_file_mut().write_all(bytes),
-        };
-        written.with_context(|| self.failure.clone())
     }
 
     pub fn finish(self) -> Result<()> {
@@ -60,15 +53,34 @@ impl Destination {
     }
 }
 
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = match &mut self.sink {
+            Sink::Stdout(stdout) => messages::without_progress(|| stdout.write_all(bytes)),
+            Sink::Stream(file) => file.write_all(bytes),
+            Sink::Draft(draft, _) => draft.as_file_mut().write_all(bytes),
+        };
+        written
+            .map(|()| bytes.len())
+            .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", self.failure)))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 impl Sink {
-    fn for_path(path: &Path, input: &Path) -> Result<Self> {
+    fn for_path(path: &Path, others: &[&Path]) -> Result<Self> {
         let earlier = fs::metadata(path).ok();
         if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
             return Ok(Self::Stream(File::options().write(true).open(path)?));
         }
         // Through a link, it is the file linked to that is replaced.
-        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        ensure!(fs::canonicalize(input).ok().as_ref() != Some(&path), "it is the book itself");
+        let resolved = |path: &Path| fs::canonicalize(path).or_else(|_| std::path::absolute(path));
+        let path = resolved(path)?;
+        let is_used = others.iter().any(|other| resolved(other).is_ok_and(|other| other == path));
+        ensure!(!is_used, "it is an input of this run, or its other output");
         ensure!(
             !earlier.as_ref().is_some_and(|earlier| earlier.permissions().readonly()),
             "it is read-only"

@@ -1,22 +1,31 @@
 //! The `adhoc` command.
 
-mod greeks;
+mod commands;
 
 mod book;
 
-mod line_ends;
+mod table;
 
 mod report;
 
+mod plot;
+
 mod destination;
 
+mod messages;
+
 use std::io::{self, ErrorKind};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
+use adhoc_finance::expansion::FileError;
 use clap::{Parser, Subcommand};
 
-/// Greeks for books of options, by automatic differentiation.
+use commands::{greeks, reprice, smile, taylor};
+
+/// Greeks, smiles and scenarios for books of options, by automatic differentiation.
+///
+/// Results go to a terminal as a table, and otherwise as CSV at full precision. An input is CSV or
+/// .xlsx, or `-` for standard input.
 #[derive(Parser)]
 #[command(name = "adhoc", version)]
 struct Arguments {
@@ -26,29 +35,34 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Black-Scholes price and Greeks of each option in a book
-    ///
-    /// Prints a table with totals to a terminal, and CSV at full precision otherwise. Each row is
-    /// for one option. Greeks are per unit of each input, and theta is per year.
-    Greeks {
-        /// A CSV file with the columns type (call or put), spot, strike, vol and expiry (in years);
-        /// optionally id, underlying, rate, dividend and quantity
-        book: PathBuf,
-        /// Write CSV to this file, which is replaced only if the whole book succeeds
-        #[arg(short, long, value_name = "FILE")]
-        output: Option<PathBuf>,
-    },
+    Greeks(greeks::Arguments),
+    Smile(smile::Arguments),
+    Taylor(taylor::Arguments),
+    Reprice(reprice::Arguments),
 }
 
 fn main() -> ExitCode {
-    let Command::Greeks { book, output } = Arguments::parse().command;
-    let is_closed_pipe = |error: &io::Error| error.kind() == ErrorKind::BrokenPipe;
-    match greeks::run(&book, output.as_deref()) {
-        // A reader such as `head` has all that it wanted.
-        Err(error) if !error.downcast_ref().is_some_and(is_closed_pipe) => {
-            eprintln!("error: {error:#}");
+    let result = match Arguments::parse().command {
+        Command::Greeks(arguments) => greeks::run(&arguments),
+        Command::Smile(arguments) => smile::run(&arguments),
+        Command::Taylor(arguments) => taylor::run(&arguments),
+        Command::Reprice(arguments) => reprice::run(&arguments),
+    };
+    messages::end_progress();
+    match result {
+        Err(error) if !is_closed_pipe(&error) => {
+            messages::say("error", format_args!("{error:#}"));
             ExitCode::FAILURE
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+/// Whether a reader such as `head` has had all that it wanted.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let cause: Option<&io::Error> = match error.downcast_ref() {
+        Some(FileError::Io(cause)) => Some(cause),
+        _ => error.downcast_ref(),
+    };
+    cause.is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe)
 }

@@ -1,72 +1,97 @@
-//! Rows of numbers as text: an aligned table with totals, or CSV.
+//! Rows of numbers as text: an aligned table, or CSV.
+
+use std::borrow::Cow;
 
 use anyhow::Result;
 
+use crate::messages::printable;
+
 const NUMBER_WIDTH: usize = 12;
 
-const TOTAL: &str = "total";
-
-/// Formats a report piece by piece, so that it can be written as the book is read.
-pub struct Report<const N: usize> {
-    columns: [&'static str; N],
+/// Formats a report piece by piece, so that it can be written as its input is read.
+pub struct Report {
+    /// The heading of the column of text before the numbers, if there is one.
+    label: Option<&'static str>,
+    columns: Vec<&'static str>,
     is_table: bool,
-    /// Set by the first rows. `None` until the header has been written.
-    id_width: Option<usize>,
-    totals: [f64; N],
+    label_width: usize,
+    has_header: bool,
 }
 
-impl<const N: usize> Report<N> {
-    pub fn new(columns: [&'static str; N], is_table: bool) -> Self {
-        Self { columns, is_table, id_width: None, totals: [0.0; N] }
+pub struct Line {
+    pub label: String,
+    /// For the last columns, if there are too few.
+    pub numbers: Vec<f64>,
+}
+
+impl Report {
+    pub fn new(label: Option<&'static str>, columns: &[&'static str], is_table: bool) -> Self {
+        Self {
+            label,
+            columns: columns.to_vec(),
+            is_table,
+            label_width: label.map_or(0, str::len),
+            has_header: false,
+        }
     }
 
-    /// The text of these rows, after the header if they are the first.
-    pub fn rows(
-        &mut self,
-        ids: &[String],
-        quantities: &[f64],
-        rows: &[[f64; N]],
-    ) -> Result<Vec<u8>> {
-        for (row, &quantity) in
-            rows.iter().zip(quantities).filter(|&(_, &quantity)| quantity != 0.0)
-        {
-            self.totals.iter_mut().zip(row).for_each(|(total, number)| *total += quantity * number);
+    /// Leaves room for a label that will come later.
+    pub fn reserve(&mut self, label: &str) {
+        if !self.has_header {
+            self.label_width = self.label_width.max(label.chars().count());
         }
-        let is_first = self.id_width.is_none();
-        let widest = || ids.iter().map(|id| id.chars().count()).fold(TOTAL.len(), usize::max);
-        self.id_width.get_or_insert_with(widest);
+    }
+
+    /// The text of these lines, after the header if they are the first.
+    pub fn lines(&mut self, lines: &[Line]) -> Result<Vec<u8>> {
+        lines.iter().for_each(|line| self.reserve(&line.label));
+        let is_first = !std::mem::replace(&mut self.has_header, true);
         if self.is_table {
-            let header =
-                is_first.then(|| self.line("id", "quantity", self.columns.map(str::to_owned)));
-            let rows = ids.iter().zip(quantities).zip(rows);
-            let lines = rows.map(|((id, quantity), row)| {
-                self.line(id, &quantity.to_string(), row.map(rounded))
+            let header = is_first.then(|| {
+                self.aligned(
+                    self.label.unwrap_or(""),
+                    self.columns.iter().map(|&name| name.to_owned()),
+                )
             });
+            let lines = lines
+                .iter()
+                .map(|line| self.aligned(&line.label, line.numbers.iter().copied().map(rounded)));
             return Ok(header.into_iter().chain(lines).collect::<String>().into_bytes());
         }
         let mut csv = csv::Writer::from_writer(Vec::new());
         if is_first {
-            csv.write_record(["id"].iter().chain(&self.columns))?;
+            csv.write_record(self.label.iter().chain(&self.columns))?;
         }
-        for (id, row) in ids.iter().zip(rows) {
-            csv.write_field(id)?;
+        for line in lines {
+            if self.label.is_some() {
+                csv.write_field(inert(&line.label).as_bytes())?;
+            }
             // The debug form is the shortest that reads back exactly.
-            csv.write_record(row.map(|number| format!("{:?}", number + 0.0)))?;
+            csv.write_record(line.numbers.iter().map(|number| format!("{:?}", number + 0.0)))?;
         }
         Ok(csv.into_inner()?)
     }
 
-    /// The sum of the rows, each times its quantity. CSV has none, so that every row is an option.
-    pub fn totals(&self) -> Vec<u8> {
-        let line = self.line(TOTAL, "", self.totals.map(rounded));
-        let rule = "-".repeat(line.trim_end().len());
-        if self.is_table { format!("{rule}\n{line}").into_bytes() } else { Vec::new() }
+    /// What sets a table's totals apart.
+    pub fn rule(&self) -> Vec<u8> {
+        ("-".repeat(self.label_width + self.columns.len() * (NUMBER_WIDTH + 1)) + "\n").into_bytes()
     }
 
-    fn line(&self, id: &str, quantity: &str, cells: [String; N]) -> String {
-        let id = id.replace(char::is_control, " ");
-        let start = format!("{id:width$} {quantity:>9}", width = self.id_width.unwrap_or(0));
-        cells.iter().fold(start, |line, cell| format!("{line} {cell:>NUMBER_WIDTH$}")) + "\n"
+    fn aligned(&self, label: &str, cells: impl ExactSizeIterator<Item = String>) -> String {
+        let width = self.label_width + (self.columns.len() - cells.len()) * (NUMBER_WIDTH + 1);
+        cells.fold(format!("{:width$}", printable(label)), |line, cell| {
+            format!("{line} {cell:>NUMBER_WIDTH$}")
+        }) + "\n"
+    }
+}
+
+/// With an apostrophe before what a spreadsheet would run as a formula.
+fn inert(label: &str) -> Cow<'_, str> {
+    let is_number = label.trim_end_matches('%').parse::<f64>().is_ok_and(f64::is_finite);
+    if label.starts_with(['=', '+', '-', '@', '\t', '\r']) && !is_number {
+        format!("'{label}").into()
+    } else {
+        label.into()
     }
 }
 
@@ -74,6 +99,7 @@ impl<const N: usize> Report<N> {
 fn rounded(number: f64) -> String {
     match number.abs() {
         0.0 => "0".to_owned(),
+        ..1e10 if number.fract() == 0.0 => number.to_string(),
         size @ 1e-4..1e10 => format!("{number:.*}", (5.0 - size.log10().floor()).max(0.0) as usize),
         _ => format!("{number:.4e}"),
     }
@@ -81,23 +107,27 @@ fn rounded(number: f64) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::Report;
+    use super::{Line, Report};
 
     #[test]
-    fn a_table_is_aligned_and_its_totals_are_weighted() {
-        let mut report = Report::new(["price", "gamma"], true);
-        let ids = ["a long name".to_owned(), "b".to_owned()];
-        let mut text =
-            report.rows(&ids, &[2.0, -10.0], &[[1234.56789, 1e-9], [0.25, -0.0]]).unwrap();
-        text.extend(report.rows(&ids[1..], &[0.0], &[[f64::NAN, 3e12]]).unwrap());
-        text.extend(report.totals());
+    fn a_table_is_aligned() {
+        let line = |label: &str, numbers: &[f64]| Line {
+            label: label.to_owned(),
+            numbers: numbers.to_vec(),
+        };
+        let mut report = Report::new(Some("id"), &["quantity", "price", "gamma"], true);
+        report.reserve("total of all");
+        let mut text = report
+            .lines(&[line("a\x1bb", &[2.0, 1234.56789, 1e-9]), line("c", &[-10.0, 0.25, -0.0])])
+            .unwrap();
+        text.extend(report.rule());
+        text.extend(report.lines(&[line("total of all", &[f64::NAN, 3e12])]).unwrap());
         let expected = "\
-id           quantity        price        gamma
-a long name         2      1234.57    1.0000e-9
-b                 -10     0.250000            0
-b                   0          NaN    3.0000e12
------------------------------------------------
-total                      2466.64    2.0000e-9
+id               quantity        price        gamma
+a b                     2      1234.57    1.0000e-9
+c                     -10     0.250000            0
+---------------------------------------------------
+total of all                       NaN    3.0000e12
 ";
         assert_eq!(String::from_utf8(text).unwrap(), expected);
     }

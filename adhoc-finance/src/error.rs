@@ -23,6 +23,28 @@ pub enum Error {
         "the {0} is not smooth enough for derivatives of order {1}; smooth it, or lower the order"
     )]
     NotSmooth(&'static str, usize),
+    /// A price is outside the bounds that no arbitrage sets, so no volatility gives it.
+    #[error(
+        "no volatility gives the price {price}, which must be at least {lowest} and under {highest}"
+    )]
+    #[non_exhaustive]
+    Arbitrage {
+        /// The price.
+        price: f64,
+        /// That with no volatility.
+        lowest: f64,
+        /// That with an infinite one.
+        highest: f64,
+    },
+    /// A smile has no volatility at this strike.
+    #[error("the smile has no volatility at the strike {0}")]
+    NoVolatility(f64),
+    /// No three rising strikes have the deltas that quotes are for.
+    #[error("no three rising strikes have the quoted deltas at these volatilities and rates")]
+    NoPillars,
+    /// An expansion has no positions on this underlying.
+    #[error("the expansion has no underlying {0:?}")]
+    NoUnderlying(String),
     /// No curve fits the quote at this position.
     #[error("no discount factor fits quote {0}: {1}")]
     Quote(usize, SolveError),

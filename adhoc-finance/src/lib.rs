@@ -12,7 +12,13 @@ mod barrier;
 
 mod hagan;
 
+mod implied;
+
 mod error;
+
+pub mod smile;
+
+pub mod expansion;
 
 pub mod model;
 
@@ -30,5 +36,6 @@ pub use barrier::{Barrier, single_barrier};
 pub use digital::{asset_or_nothing, cash_or_nothing};
 pub use error::Error;
 pub use hagan::{sabr, sabr_vol};
+pub use implied::implied_vol;
 pub use option_type::OptionType;
 pub use vanilla::{bachelier, black_scholes, black76};

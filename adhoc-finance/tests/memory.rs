@@ -6,6 +6,7 @@ use std::cell::Cell;
 
 use adhoc::evolution::{self, Checkpoints};
 use adhoc_finance::OptionType::Call;
+use adhoc_finance::expansion::{Expansion, Move, Position, Writer};
 use adhoc_finance::model::{Diffusion, Rational};
 use adhoc_finance::monte_carlo::Simulation;
 use adhoc_finance::pde::CrankNicolson;
@@ -89,4 +90,28 @@ fn the_full_pde_stays_under_100_megabytes() {
         );
     });
     assert!((1e7..1e8).contains(&bytes), "{bytes}");
+}
+
+#[test]
+fn an_expansion_is_written_in_memory_that_does_not_grow_with_the_book() {
+    let [few, many] = [3, 30].map(|chunks| {
+        peak(move || {
+            let position = |expiry| Position {
+                kind: Call,
+                spot: 100.0,
+                strike: 100.0,
+                vol: 0.3,
+                expiry,
+                rate: 0.0,
+                dividend: 0.0,
+                quantity: 1.0,
+            };
+            let mut writer =
+                Writer::new(std::io::sink(), Expansion::new(3, Move::OVERNIGHT).unwrap()).unwrap();
+            (0..chunks)
+                .for_each(|_| writer.add("X", &[0.001, 1.0].map(position).repeat(100)).unwrap());
+            assert_eq!((writer.expanded(), writer.aside()), (100 * chunks, 100 * chunks));
+        })
+    });
+    assert_eq!(few, many);
 }

@@ -1,8 +1,12 @@
 //! The Black-Scholes tensor: every derivative of a call in all four of its inputs.
 
+mod plain;
+
 use std::hint::black_box;
 
 use adhoc::prelude::*;
+
+use plain::plain_price;
 
 pub const ROWS: usize = 4096;
 
@@ -19,21 +23,6 @@ pub struct Book {
     vols: Vec<f64>,
     expiries: Vec<f64>,
     weights: Vec<f64>,
-}
-
-#[expect(unsafe_code, reason = "`erfc` takes any number and touches no memory of ours")]
-mod c {
-    unsafe extern "C" {
-        pub safe fn erfc(x: f64) -> f64;
-    }
-}
-
-/// The yardstick, from `std` and the C library alone.
-fn plain_price(spot: f64, strike: f64, vol: f64, expiry: f64) -> f64 {
-    let cdf = |x: f64| 0.5 * c::erfc(-x * std::f64::consts::FRAC_1_SQRT_2);
-    let w = vol * expiry.sqrt();
-    let d1 = (spot / strike).ln() / w + w / 2.0;
-    spot * cdf(d1) - strike * cdf(d1 - w)
 }
 
 macro_rules! orders {
