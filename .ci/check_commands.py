@@ -36,7 +36,9 @@ def value(row: Row, spot: float, vol: float, days: float) -> float:
 
 def expansion(book: Path) -> Iterator[Check]:
     positions = read(book)
-    moves = list(itertools.product([k / 200 for k in range(-10, 11)], [k / 100 for k in range(-3, 4)], [0, 0.3, 0.7, 1]))
+    moves = list(
+        itertools.product([k / 200 for k in range(-10, 11)], [k / 100 for k in range(-3, 4)], [0, 0.3, 0.7, 1])
+    )
     today = sum(value(row, 0, 0, 0) for row in positions)
     exact = [sum(value(row, *move) for row in positions) - today for move in moves]
     with tempfile.TemporaryDirectory() as folder:

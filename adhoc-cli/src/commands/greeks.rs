@@ -121,8 +121,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         &headings,
         out.is_terminal(),
     );
-    let (mut totals, mut undefined): (BTreeMap<String, Vec<f64>>, Option<(u64, usize)>) =
-        (BTreeMap::new(), None);
+    let mut totals: BTreeMap<String, Vec<f64>> = BTreeMap::new();
+    let mut undefined: Option<(u64, usize)> = None;
     while let Some((labels, positions)) = book.read()? {
         let (columns, mut lines) = (columns(&positions, arguments, &names)?, Vec::new());
         for (row, (labels, position)) in labels.into_iter().zip(&positions).enumerate() {

@@ -16,6 +16,8 @@ mod dialect;
 
 mod row;
 
+mod expiry;
+
 mod number;
 
 mod date;

@@ -12,11 +12,6 @@ use super::number::{Number, hundredth};
 use super::source::{Cell, Record};
 use crate::messages::{printable, quoted};
 
-const DAYS_A_YEAR: f64 = 365.0;
-
-/// A larger number is more likely days, or a spreadsheet's count of them.
-const MOST_YEARS: f64 = 100.0;
-
 /// A fault of one row, after which the others can still be trusted.
 #[derive(Debug)]
 pub struct BadRow(String);
@@ -37,7 +32,7 @@ pub(super) struct Reading {
 }
 
 pub struct Row<'a> {
-    reading: &'a Reading,
+    pub(super) reading: &'a Reading,
     record: &'a Record,
     /// Its place among the rows, from 1.
     number: u64,
@@ -119,42 +114,6 @@ impl Row<'_> {
             .ok_or_else(|| self.bad(field, "is negative"))
     }
 
-    /// The expiry in years, from a number, a tenor or a date.
-    pub fn years(&self) -> Result<f64> {
-        let (field, text) = (Field::EXPIRY.name, self.text(Field::EXPIRY.name));
-        if let Some(years) = tenor(&text) {
-            return Ok(years);
-        }
-        let is_number = self
-            .cell(field)
-            .is_some_and(|(_, cell)| !matches!(self.reading.dialect.number(cell), Parsed::None));
-        if is_number
-            && (text.len() != 8 || matches!(self.reading.dialect.date(&text), Parsed::None))
-        {
-            let too_many = || self.bad(field, "is too many years; write a date, or days as in 30d");
-            return Some(self.not_negative(field)?)
-                .filter(|&years| years <= MOST_YEARS)
-                .ok_or_else(too_many);
-        }
-        let expiry = self.date(field, "is neither a number of years, such as 0.25, nor a date")?;
-        let today = match (self.reading.as_of, self.cell(Field::QUOTE_DATE.name)) {
-            (Some(today), _) => today,
-            (_, Some(_)) => self.date(Field::QUOTE_DATE.name, "is not a date")?,
-            _ => return Err(self.open(
-                field,
-                "is a date, and there is no column `quote_date` to count from; give --as-of DATE",
-            )),
-        };
-        match expiry.days_since(today) {
-            None => Err(self.open(
-                field,
-                "and the quote date must both have a time zone, or neither; settle it with --as-of",
-            )),
-            Some(..0.0) => Err(self.bad(field, "is before the quote date")),
-            Some(days) => Ok(days / DAYS_A_YEAR),
-        }
-    }
-
     /// The error for a cell that is wrong. `problem` follows its text.
     pub fn bad(&self, field: &str, problem: &str) -> Error {
         BadRow(self.about(field, problem)).into()
@@ -167,7 +126,7 @@ impl Row<'_> {
 
     /// The error for a cell that a flag must settle. It is never skipped: the other rows would
     /// have been read by a guess.
-    fn open(&self, field: &str, problem: &str) -> Error {
+    pub(super) fn open(&self, field: &str, problem: &str) -> Error {
         anyhow!(self.about(field, problem))
     }
 
@@ -182,7 +141,7 @@ impl Row<'_> {
         )
     }
 
-    fn cell(&self, field: &str) -> Option<(&'static Field, &Cell)> {
+    pub(super) fn cell(&self, field: &str) -> Option<(&'static Field, &Cell)> {
         static EMPTY: Cell = Cell::Text(String::new());
         self.reading
             .header
@@ -198,43 +157,5 @@ impl Row<'_> {
             Parsed::Foreign => Err(self.bad(field, &format!("is not a number with a decimal {}, as the others are; --decimal sets that", dialect.mark()))),
             Parsed::None => Err(self.bad(field, "is not a number, such as 0.25")),
         }
-    }
-
-    fn date(&self, field: &str, problem: &str) -> Result<Moment> {
-        let dialect = &self.reading.dialect;
-        match dialect.date(&self.text(field)) {
-            Parsed::One(moment) => Ok(moment),
-            Parsed::Several => Err(self.open(
-                field,
-                &format!(
-                    "is ambiguous, since its day and month could be swapped; settle it with {}",
-                    dialect.order_flags()
-                ),
-            )),
-            Parsed::Foreign if dialect.is_order_stated => {
-                Err(self.bad(field, &format!("is not a date under {}", dialect.order_flags())))
-            }
-            Parsed::Foreign => Err(self.open(
-                field,
-                &format!(
-                    "does not fit {}, as earlier dates do; give that flag if the row is at fault",
-                    dialect.order_flags()
-                ),
-            )),
-            Parsed::None => Err(self.bad(field, problem)),
-        }
-    }
-}
-
-/// Such as `30d`, `1W`, `3M` or `2y`, in years.
-fn tenor(text: &str) -> Option<f64> {
-    let (count, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
-    let count = f64::from(count.trim_end().parse::<u16>().ok()?);
-    match unit {
-        "d" | "D" => Some(count / DAYS_A_YEAR),
-        "w" | "W" => Some(count * 7.0 / DAYS_A_YEAR),
-        "m" | "M" => Some(count / 12.0),
-        "y" | "Y" => Some(count),
-        _ => None,
     }
 }

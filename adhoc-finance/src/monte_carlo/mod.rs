@@ -4,13 +4,16 @@ mod replicate;
 
 mod risk;
 
+mod part;
+
 use std::fmt::{self, Debug, Formatter};
 use std::ops::Range;
 use std::sync::Mutex;
 
 use adhoc::Scalar;
-use adhoc::ensemble::{BLOCK, MergeError, Partial, Run};
+use adhoc::ensemble::{BLOCK, MergeError, Run};
 
+pub use part::Part;
 pub use risk::{Estimate, Risk};
 
 use crate::Error;
@@ -35,15 +38,6 @@ pub struct Simulation<'a, M, P, R> {
     is_simd: bool,
     is_parallel: bool,
     progress: Box<dyn Fn(u64, u64) + Sync + 'a>,
-}
-
-/// Some blocks of a [`Simulation`], to be merged with the others.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Part {
-    blocks: Range<u64>,
-    /// The draws of the first path, which tell one source or seed from another.
-    first_draws: Vec<f32>,
-    replicates: Vec<Partial>,
 }
 
 impl<'a, M: Model, P: Product, R: Random> Simulation<'a, M, P, R> {
@@ -239,37 +233,5 @@ impl<M: Debug, P: Debug, R: Debug> Debug for Simulation<'_, M, P, R> {
             .field(&self.product)
             .field(&self.random)
             .finish_non_exhaustive()
-    }
-}
-
-impl Part {
-    /// The blocks that it covers.
-    pub fn blocks(&self) -> Range<u64> {
-        self.blocks.clone()
-    }
-
-    /// As [`Partial::merge`].
-    ///
-    /// # Errors
-    ///
-    /// If `other` is of another simulation, or not just before or after. Nothing is then changed.
-    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
-        if (&self.first_draws, self.replicates.len())
-            != (&other.first_draws, other.replicates.len())
-        {
-            return Err(MergeError::Different.into());
-        }
-        let (own, others) = (self.blocks(), other.blocks());
-        if own.end != others.start && others.end != own.start {
-            return Err(MergeError::Apart(own, others).into());
-        }
-        let mut replicates = self.replicates.clone();
-        replicates
-            .iter_mut()
-            .zip(&other.replicates)
-            .try_for_each(|(own, other)| own.merge(other))?;
-        (self.blocks, self.replicates) =
-            (own.start.min(others.start)..own.end.max(others.end), replicates);
-        Ok(())
     }
 }
