@@ -34,6 +34,11 @@ impl Barrier {
 /// A European option with a barrier at `level` that is watched continuously, and no rebate.
 ///
 /// A spot at or beyond the barrier has touched it.
+///
+/// With no time or no volatility the spot moves straight to the forward, and this is the discounted
+/// payoff of that path. Every output is NaN if the forward is then exactly a strike or a barrier that
+/// the price depends on. So it is if the forward is near the barrier and `vol` is so low that
+/// `(level / spot)^(2 (rate - dividend) / vol^2)` overflows.
 #[differentiate(wrt = [spot, strike, level, vol, expiry, rate, dividend], order = 2)]
 #[allow(clippy::too_many_arguments)]
 pub fn single_barrier(
@@ -47,15 +52,22 @@ pub fn single_barrier(
     rate: f64,
     dividend: f64,
 ) -> f64 {
+    // So many deviations out, the normal density underflows.
+    const FAR: f64 = 40.0;
     let sign: f64 = kind.sign();
     let (side, knocks_in): (f64, bool) = (barrier.safe_side(), barrier.knocks_in());
     let forward = black::forward(spot, expiry, rate, dividend);
     let ratio = level / spot;
     let reflection = ratio.powf(2.0 * (rate - dividend) / (vol * vol) - 1.0);
     let direct = |beyond: f64| gap(sign, forward, strike, beyond, vol, expiry);
+    // Where `reflection` is huge, an image is less than the density at the barrier.
+    let is_far = (forward / level).ln().abs() > FAR * black::deviation(vol, expiry);
+    let has_no_image = is_far && (vol == 0.0 || reflection > 1e100);
     // Taken over the tail that is small, since `reflection` can be huge.
-    let image =
-        |beyond: f64| reflection * gap(side, forward * ratio * ratio, strike, beyond, vol, expiry);
+    let image = |beyond: f64| {
+        let tail = gap(side, forward * ratio * ratio, strike, beyond, vol, expiry);
+        if has_no_image { 0.0 } else { reflection * tail }
+    };
 
     // Each is written out: as the vanilla less the other, a small one would lose its digits.
     let (vanilla, from_barrier) = (direct(strike), direct(level));

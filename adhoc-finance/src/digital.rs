@@ -6,6 +6,9 @@ use crate::OptionType;
 use crate::black::{chances, discount, forward};
 
 /// Pays 1 at expiry if the option is then in the money.
+///
+/// With no time or no volatility it is the discounted payoff at the forward, with the derivatives of
+/// that. If the forward is then exactly the strike, every output is NaN.
 #[differentiate(wrt = [spot, strike, vol, expiry, rate, dividend], order = 2)]
 pub fn cash_or_nothing(
     kind: OptionType,
@@ -22,6 +25,9 @@ pub fn cash_or_nothing(
 }
 
 /// Pays one unit of the asset at expiry if the option is then in the money.
+///
+/// With no time or no volatility it is the discounted payoff at the forward, with the derivatives of
+/// that. If the forward is then exactly the strike, every output is NaN.
 #[differentiate(wrt = [spot, strike, vol, expiry, rate, dividend], order = 2)]
 pub fn asset_or_nothing(
     kind: OptionType,

@@ -5,6 +5,9 @@ use adhoc::prelude::*;
 use crate::{OptionType, black76};
 
 /// Black's price at [`sabr_vol()`].
+///
+/// With no time or an `alpha` of zero it is the discounted payoff at the forward, with the
+/// derivatives of that. If the forward is then exactly the strike, every output is NaN.
 #[differentiate(wrt = [forward, strike, expiry, rate, alpha, beta, rho, nu], order = 2)]
 #[allow(clippy::too_many_arguments)]
 pub fn sabr(
@@ -18,17 +21,15 @@ pub fn sabr(
     rho: f64,
     nu: f64,
 ) -> f64 {
-    black76(
-        kind,
-        forward,
-        strike,
-        sabr_vol(forward, strike, expiry, alpha, beta, rho, nu),
-        expiry,
-        rate,
-    )
+    // The price approaches its payoff faster than any power of `alpha`.
+    let vol =
+        if alpha == 0.0 { 0.0 } else { sabr_vol(forward, strike, expiry, alpha, beta, rho, nu) };
+    black76(kind, forward, strike, vol, expiry, rate)
 }
 
 /// Hagan's implied Black volatility. It is smooth through the money, and so are its derivatives.
+///
+/// It is NaN at an `alpha` of zero, where it falls to zero with an infinite slope.
 #[differentiate(wrt = [forward, strike, expiry, alpha, beta, rho, nu], order = 2)]
 pub fn sabr_vol(
     forward: f64,

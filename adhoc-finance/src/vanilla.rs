@@ -7,6 +7,9 @@ use crate::black::{self, discount, gap};
 
 /// A European option on an asset with a continuous dividend yield, or on a currency with
 /// `dividend` as its foreign rate.
+///
+/// With no time or no volatility it is the discounted payoff at the forward, with the derivatives of
+/// that. If the forward is then exactly the strike, every output is NaN.
 #[differentiate(wrt = [spot, strike, vol, expiry, rate, dividend], order = 2)]
 pub fn black_scholes(
     kind: OptionType,
@@ -21,6 +24,9 @@ pub fn black_scholes(
 }
 
 /// A European option on a lognormal forward or future.
+///
+/// With no time or no volatility it is the discounted payoff at the forward, with the derivatives of
+/// that. If the forward is then exactly the strike, every output is NaN.
 #[differentiate(wrt = [forward, strike, vol, expiry, rate], order = 2)]
 pub fn black76(
     kind: OptionType,
@@ -35,6 +41,9 @@ pub fn black76(
 }
 
 /// A European option on a normal forward, which may be negative. `vol` is in the forward's units.
+///
+/// With no time or no volatility it is the discounted payoff at the forward, with the derivatives of
+/// that. If the forward is then exactly the strike, every output is NaN.
 #[differentiate(wrt = [forward, strike, vol, expiry, rate], order = 2)]
 pub fn bachelier(
     kind: OptionType,
@@ -45,7 +54,7 @@ pub fn bachelier(
     rate: f64,
 ) -> f64 {
     let sign: f64 = kind.sign();
-    let (moneyness, deviation) = (sign * (forward - strike), vol * expiry.sqrt());
+    let (moneyness, deviation) = (sign * (forward - strike), black::deviation(vol, expiry));
     let score = moneyness / deviation;
     discount(rate, expiry) * (moneyness * norm_cdf(score) + deviation * norm_pdf(score))
 }
