@@ -24,7 +24,7 @@ pub use adhoc_core::tape::drivers::{
     SecondOrder, directional, gradient, hessian, hessian_vector, jacobian,
 };
 pub use adhoc_core::tape::{ManyAdjoints, Mark, Tape, Var};
-pub use adhoc_core::{ensemble, evolution, generic_array, implicit, smooth, typenum};
+pub use adhoc_core::{check, ensemble, evolution, generic_array, implicit, smooth, typenum};
 pub use primitives::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
 
 /// Linear algebra whose adjoints come from its mathematics. Matrices are slices, row by row.

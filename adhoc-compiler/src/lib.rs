@@ -3,6 +3,8 @@
 //! An attribute expands in two steps. The first needs only the function's own tokens. The second,
 //! [`resume`], comes once the bodies of its helpers have been gathered, and compiles the kernel.
 
+mod nesting;
+
 mod request;
 
 mod body;
@@ -29,7 +31,10 @@ mod syntax;
 
 mod quoting;
 
-use proc_macro2::TokenStream;
+#[cfg(test)]
+mod properties;
+
+use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 use syn::{Error, ItemFn, Result};
 
@@ -40,7 +45,10 @@ use request::{Request, UserRule};
 
 /// Expands `#[differentiate(arguments)]` on `item`.
 pub fn differentiate(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    expand(item, |id, function| match Request::new(arguments.clone(), &function.sig) {
+    let request = |function: &ItemFn| {
+        nesting::check(&arguments).and_then(|()| Request::new(arguments.clone(), &function.sig))
+    };
+    expand(item, |id, function| match request(function) {
         Ok(request) => {
             let module = emit::module(&request, function);
             let export = link::export(id, "differentiate", &arguments, function);
@@ -57,7 +65,10 @@ pub fn differentiate(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 /// Expands `#[differentiable(arguments)]` on `item`.
 pub fn differentiable(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    expand(item, |id, function| match UserRule::parse(arguments.clone(), &function.sig) {
+    let rule = |function: &ItemFn| {
+        nesting::check(&arguments).and_then(|()| UserRule::parse(arguments.clone(), &function.sig))
+    };
+    expand(item, |id, function| match rule(function) {
         Ok(_) => link::export(id, "differentiable", &arguments, function),
         Err(error) => error.into_compile_error(),
     })
@@ -84,6 +95,15 @@ fn expand(
     item: TokenStream,
     generate: impl FnOnce(FunctionId, &ItemFn) -> TokenStream,
 ) -> TokenStream {
+    // rustc could overflow its stack on such a body too, so the plain function loses it.
+    if let Err(error) = nesting::check(&item) {
+        let mut signature: Vec<TokenTree> = item.into_iter().collect();
+        signature.pop();
+        let stand_in = quote!(#[allow(unused)] #(#signature)* { ::core::unreachable!() });
+        let rest = nesting::check(&stand_in).is_ok().then(|| expand(stand_in, generate));
+        let error = error.into_compile_error();
+        return quote!(#error #rest);
+    }
     let generated = parse(&item).map(|function| generate(FunctionId::here(&item), &function));
     let generated = generated.unwrap_or_else(Error::into_compile_error);
     quote!(#[allow(dead_code, non_snake_case)] #item #generated)
@@ -132,6 +152,7 @@ fn kernel(request: &Request, bodies: Vec<Body>) -> TokenStream {
 ///
 /// Whatever the attribute would report.
 pub fn preview(arguments: TokenStream, item: &TokenStream) -> Result<(String, TokenStream)> {
+    nesting::check(item)?;
     let function = parse(item)?;
     let request = Request::new(arguments, &function.sig)?;
     let bodies = bodies(quote!(#function), &Library::alone(quote!(#function)))?;

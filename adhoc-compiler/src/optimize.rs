@@ -1,5 +1,7 @@
 //! From a differentiated graph to the straight line that is emitted.
 
+use std::collections::BTreeMap;
+
 use adhoc_core::rules::Binary;
 use syn::Result;
 
@@ -21,6 +23,8 @@ pub struct Program {
     kept: Vec<NodeId>,
     /// For each result in turn, the node of each entry of the request.
     pub outputs: Vec<NodeId>,
+    /// Each node that the derivatives raise to a power beyond the first, with its highest degree.
+    pub bases: Vec<(NodeId, u32)>,
     /// Each name that was bound, in order: its node if that is used, and whether it is the
     /// function's own rather than a helper's.
     pub names: Vec<(String, Option<NodeId>, bool)>,
@@ -43,6 +47,7 @@ impl Program {
             results: outputs.iter().copied().step_by(entry_count).collect(),
             kept: Vec::new(),
             outputs,
+            bases: Vec::new(),
             names: Vec::new(),
             is_decisive: vec![false; output_count],
             direction: Direction::Reverse,
@@ -75,7 +80,7 @@ pub fn optimize(
     differentiated: Differentiated,
     kept: &[NodeId],
 ) -> Result<Program> {
-    let Differentiated { graph: old, outputs, direction, .. } = differentiated;
+    let Differentiated { graph: old, outputs, raised, direction, .. } = differentiated;
     let is_primal = |id: NodeId| id.index() < lowered.graph.len();
     let roots = [&outputs[..], kept].concat();
     let is_live = live_nodes(&old, &roots);
@@ -87,6 +92,10 @@ pub fn optimize(
         }
         old.for_each_operand(old[id], |operand| uses[operand.index()] += 1);
     }
+
+    // A product that the value has too is as good as the value.
+    let raised = raised.iter().filter(|r| is_live[r.product.index()] && !is_primal(r.product));
+    let raised: BTreeMap<NodeId, u32> = raised.map(|r| (r.base, r.degree)).collect();
 
     let mut graph = Graph::default();
     let mut new: Vec<Option<NodeId>> = vec![None; old.len()];
@@ -136,7 +145,11 @@ pub fn optimize(
     let (value, derivatives): (Vec<NodeId>, Vec<NodeId>) =
         graph.ids().filter(|id| is_live[id.index()]).partition(|id| id.index() < primal_count);
     let outputs = renamed(&outputs);
+    let mut bases: Vec<(NodeId, u32)> =
+        raised.iter().filter_map(|(base, &degree)| Some((new[base.index()]?, degree))).collect();
+    bases.retain(|(base, _)| is_live[base.index()]);
     let mut stored = [outputs.clone(), renamed(kept)].concat();
+    stored.extend(bases.iter().map(|&(base, _)| base));
     derivatives
         .iter()
         .for_each(|&id| graph.for_each_operand(graph[id], |operand| stored.push(operand)));
@@ -167,6 +180,7 @@ pub fn optimize(
         results,
         kept: renamed(kept),
         outputs,
+        bases,
         names,
         is_decisive,
         direction,

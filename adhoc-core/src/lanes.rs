@@ -21,6 +21,19 @@ pub trait Lanes:
         + BitAnd<Output = Self::Mask>
         + BitOr<Output = Self::Mask>;
 
+    /// How many rows it holds if they are plain `f64`s, and 0 if it is anything more.
+    const PLAIN_ROWS: usize = 0;
+
+    /// One of the plain rows.
+    fn row(self, _row: usize) -> f64 {
+        unreachable!("it has no plain rows")
+    }
+
+    /// Changes one of them.
+    fn set_row(&mut self, _row: usize, _value: f64) {
+        unreachable!("it has no plain rows")
+    }
+
     /// `value` in every lane.
     fn splat(self, value: f64) -> Self;
     /// Runs `f` with this type's instruction set enabled.
@@ -96,7 +109,11 @@ pub(crate) use inlined;
 impl Lanes for f64 {
     type Mask = bool;
 
+    const PLAIN_ROWS: usize = 1;
+
     inlined! {
+        fn row(self, _: usize) -> f64 { self }
+        fn set_row(&mut self, _: usize, value: f64) { *self = value }
         fn splat(self, value: f64) -> Self { value }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { f() }
         fn below(self, other: Self) -> bool { self < other }

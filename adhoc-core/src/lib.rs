@@ -37,6 +37,9 @@ pub mod implicit;
 pub mod smooth;
 
 #[cfg(feature = "runtime")]
+pub mod check;
+
+#[cfg(feature = "runtime")]
 pub mod table;
 
 #[cfg(feature = "runtime")]

@@ -1,6 +1,7 @@
-//! Every row of `edge_cases.csv`, as written and inside a loop that falls back.
+//! Every row of `edge_cases.csv`, through `eval`, `batch`, the tape and the fallback.
 
 use adhoc::prelude::*;
+use adhoc::{Taylor, Var};
 
 use crate::support::{ROWS, is_close};
 
@@ -37,6 +38,20 @@ fn compact(formula: &str) -> String {
 }
 
 impl Row {
+    fn inputs(&self) -> Vec<usize> {
+        let position = |name: &str| self.names.iter().position(|known| known == name).unwrap();
+        self.field.split('_').skip(1).map(position).collect()
+    }
+
+    /// The tape gives one order, so for those above it records Taylor numbers.
+    fn check_tape(&self, f: impl for<'a> Fn(&[Taylor<'a, Var>]) -> Taylor<'a, Var>) {
+        let inputs = self.inputs();
+        let lower =
+            |x: &[Var]| adhoc::derivatives(&f, x, inputs.len() - 1).get(&inputs[1..]).unwrap();
+        let slope = adhoc::gradient(lower, &self.point).1[inputs[0]];
+        self.check("the tape", [(self.field.as_str(), slope)].into_iter());
+    }
+
     fn check<'a>(&self, engine: &str, mut outputs: impl Iterator<Item = (&'a str, f64)>) {
         let (_, actual) = outputs.find(|(name, _)| *name == self.field).unwrap();
         let is_exact = is_close(actual, self.value, 1e-12);
@@ -79,6 +94,26 @@ macro_rules! formulas {
                         let [$($input),*] = row.point[..] else { unreachable!() };
                         row.check("eval", $name::eval($($input),*).iter());
                         row.check("the fallback", taped::$name::eval(1, $($input),*).iter());
+                        row.check_tape(|x| {
+                            let [$($input),*] = *x else { unreachable!() };
+                            $name::apply($($input),*)
+                        });
+                        if let [first, ref rest @ ..] = row.inputs()[..] && rest.len() < 2 {
+                            let (_, gradient, hessian) = adhoc::hessian(|x| {
+                                let [$($input),*] = *x else { unreachable!() };
+                                $name::apply($($input),*)
+                            }, &row.point);
+                            let (_, slopes) = adhoc::gradient(|x| {
+                                let [$($input),*] = *x else { unreachable!() };
+                                $name::apply($($input),*)
+                            }, &row.point);
+                            let found = rest.first().map_or([gradient[first], slopes[first]], |&second| {
+                                [hessian[first][second], hessian[second][first]]
+                            });
+                            for number in found {
+                                row.check("the tape's drivers", [(row.field.as_str(), number)].into_iter());
+                            }
+                        }
                         // The rows of a function that falls back do not share a vector.
                         let rows = if $name::explain().contains("on a tape") { 1 } else { ROWS };
                         for level in adhoc::SimdLevel::available() {

@@ -3,6 +3,8 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod checker;
 mod comparator;
 mod edge_cases;
+mod scales;
 mod selected;

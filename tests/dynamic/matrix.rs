@@ -1,11 +1,13 @@
-//! Every row of `primitives.csv` and `pricers.csv` on every engine.
+//! Every row of `primitives.csv`, `extremes.csv`, `operators.csv` and `pricers.csv` on every engine.
 
 use std::collections::{BTreeSet, HashMap};
 
 use adhoc::prelude::*;
 use adhoc::{Lanes, SimdLevel, Tangent, Tape, Taylor};
 
-use crate::support::{Case, PRICERS, PRIMITIVES, cases, check_engines, pricer_tolerance};
+use crate::support::{
+    Case, EXTREMES, OPERATORS, PRICERS, PRIMITIVES, cases, check_engines, pricer_tolerance,
+};
 
 trait Formula {
     const NAMES: &[&str];
@@ -107,16 +109,18 @@ fn check<F: Formula>(case: &Case, tolerance: fn(usize) -> f64) {
 
 /// Each formula is compiled three ways: as generic code, as a kernel, and inside a loop.
 macro_rules! formulas {
-    ($file:ident, $all:ident, $tolerance:expr; $($name:ident $inputs:tt $wrt:tt $order:literal = $body:expr;)*) => {
-        $(formulas!(@one $file, $tolerance; $name $inputs $wrt $order $body);)*
+    ($files:expr, $all:ident, $tolerance:expr; $($name:ident $inputs:tt $wrt:tt $order:literal = $body:expr;)*) => {
+        $(formulas!(@one $files, $tolerance; $name $inputs $wrt $order $body);)*
 
         #[test]
         fn $all() {
-            let listed = $file.lines().skip(1).filter_map(|line| line.split(',').next());
-            assert_eq!(listed.collect::<BTreeSet<_>>(), BTreeSet::from([$(stringify!($name)),*]));
+            for file in $files {
+                let listed = file.lines().skip(1).filter_map(|line| line.split(',').next());
+                assert_eq!(listed.collect::<BTreeSet<_>>(), BTreeSet::from([$(stringify!($name)),*]));
+            }
         }
     };
-    (@one $file:ident, $tolerance:expr; $name:ident($($input:ident),*) $wrt:tt $order:literal $body:expr) => {
+    (@one $files:expr, $tolerance:expr; $name:ident($($input:ident),*) $wrt:tt $order:literal $body:expr) => {
         mod $name {
             use super::*;
 
@@ -150,9 +154,12 @@ macro_rules! formulas {
             #[test]
             fn on_every_engine() {
                 assert!(taped::explain().contains("on a tape"));
-                for case in &cases($file, stringify!($name)) {
-                    check_engines!(case, $tolerance, kernel(; $($input),*));
-                    check_engines!(case, $tolerance, taped(2, ; $($input),*));
+                for case in $files.iter().flat_map(|file| cases(file, stringify!($name))) {
+                    check_engines!(&case, $tolerance, kernel(; $($input),*));
+                    // Two of the largest numbers would overflow.
+                    let rounds = if case.rules.is_empty() { 2 } else { 1 };
+                    let case = &case.in_plain_range(2);
+                    check_engines!(case, $tolerance, taped(rounds, ; $($input),*));
                     check::<Generic>(case, $tolerance);
                 }
             }
@@ -161,7 +168,7 @@ macro_rules! formulas {
 }
 
 formulas! {
-    PRIMITIVES, no_primitive_is_left_out, |_| 1e-12;
+    [PRIMITIVES, EXTREMES], no_primitive_is_left_out, |_| 1e-12;
     recip(x) [x] 8 = x.recip();
     sqrt(x) [x] 8 = x.sqrt();
     cbrt(x) [x] 8 = x.cbrt();
@@ -196,6 +203,16 @@ formulas! {
     hypot(x, y) [x, y] 4 = x.hypot(y);
 }
 
+formulas! {
+    [OPERATORS], no_operator_is_left_out, |_| 1e-12;
+    quotient(x, y) [x, y] 3 = x / y;
+    product(x, y) [x, y] 3 = x * y;
+    logarithm(x, y) [x, y] 3 = x.log(y);
+    cube(x) [x] 4 = x.powi(3);
+    inverse_square(x) [x] 4 = x.powi(-2);
+    high_power(x) [x] 4 = x.powi(41);
+}
+
 #[differentiable]
 fn black<T: Real>(forward: T, strike: T, vol: T, expiry: T) -> T {
     let w = vol * expiry.sqrt();
@@ -209,7 +226,7 @@ fn call<T: Real>(spot: T, strike: T, vol: T, expiry: T, rate: T, dividend: T) ->
 }
 
 formulas! {
-    PRICERS, no_pricer_is_left_out, pricer_tolerance;
+    [PRICERS], no_pricer_is_left_out, pricer_tolerance;
     black4(S, K, v, T) [S, K, v, T] 7 = black(S, K, v, T);
     black_scholes(S, K, sigma, T, r, q) [S, K, sigma, T, r, q] 3 = call(S, K, sigma, T, r, q);
     down_and_out_call(S, K, H, sigma, T, r, q) [S, sigma, T] 4 = {

@@ -5,6 +5,9 @@ use std::collections::HashMap;
 
 pub const PRIMITIVES: &str = include_str!("../reference/primitives.csv");
 pub const PRICERS: &str = include_str!("../reference/pricers.csv");
+pub const EXTREMES: &str = include_str!("../reference/extremes.csv");
+pub const OPERATORS: &str = include_str!("../reference/operators.csv");
+pub const SCALES: &str = include_str!("../reference/scales.csv");
 pub const LOOPS: &str = include_str!("../reference/loops.csv");
 pub const EXOTICS: &str = include_str!("../reference/exotics.csv");
 
@@ -12,11 +15,16 @@ pub const EXOTICS: &str = include_str!("../reference/exotics.csv");
 pub const ROWS: usize = 19;
 
 /// A function's derivatives at one point.
+#[derive(Clone)]
 pub struct Case {
     pub function: String,
     pub point: HashMap<String, f64>,
     /// Each as the name of its field, its order and its value.
     pub expected: Vec<(String, usize, f64)>,
+    /// The rule of each field, in a file that has rules.
+    pub rules: HashMap<String, String>,
+    /// Under a rule, an error this small does not count.
+    pub negligible: f64,
 }
 
 /// The cases of `function` in a reference file. There must be some.
@@ -30,6 +38,10 @@ pub fn cases(file: &str, function: &str) -> Vec<Case> {
                 .map(|(name, value)| (name.to_owned(), value.parse().unwrap()))
                 .collect(),
             expected: rows.iter().map(|row| expectation(row[2], row[3])).collect(),
+            rules: (rows.iter().filter(|row| row.len() > 4))
+                .map(|row| (expectation(row[2], row[3]).0, row[4].to_owned()))
+                .collect(),
+            negligible: 1e-305,
         })
         .collect();
     assert!(!cases.is_empty(), "no reference rows for {function}");
@@ -55,12 +67,35 @@ pub fn is_close(actual: f64, expected: f64, tolerance: f64) -> bool {
     actual == expected || expected.is_finite() && (actual - expected).abs() <= allowed
 }
 
+/// Whether `actual` keeps a rule of `extremes.py`.
+pub fn keeps_rule(rule: &str, actual: f64, expected: f64, allowed: f64) -> bool {
+    let is_exact = (actual - expected).abs() <= allowed;
+    match rule {
+        "exact" => is_exact,
+        "exact_or_not_finite" => is_exact || !actual.is_finite(),
+        "not_finite" => !actual.is_finite(),
+        _ => panic!("no rule is called {rule}"),
+    }
+}
+
 #[track_caller]
 pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
     assert!(is_close(actual, expected, tolerance), "{actual:e} is not {expected:e}");
 }
 
 impl Case {
+    /// The rules for run-time numbers, which have only the range of `f64`: an error below 1e-150
+    /// passes, and so does a NaN or an infinity above this order.
+    pub fn in_plain_range(&self, finite_order: usize) -> Self {
+        let mut case = Self { negligible: 1e-150, ..self.clone() };
+        for (field, _, _) in self.expected.iter().filter(|row| row.1 > finite_order) {
+            if let Some(rule) = case.rules.get_mut(field).filter(|rule| *rule == "exact") {
+                *rule = "exact_or_not_finite".to_owned();
+            }
+        }
+        case
+    }
+
     /// Panics unless `actual` has every expected derivative, within `tolerance(order)`.
     #[track_caller]
     pub fn check<'a>(
@@ -73,7 +108,14 @@ impl Case {
         let misses = self.expected.iter().filter_map(|(field, order, expected)| {
             let actual = *actual.get(field.as_str()).unwrap_or_else(|| panic!("no field {field}"));
             let error = (actual / expected - 1.0).abs();
-            (!is_close(actual, *expected, tolerance(*order)))
+            let holds = match self.rules.get(field) {
+                Some(rule) => {
+                    let allowed = self.negligible.max(tolerance(*order) * expected.abs());
+                    keeps_rule(rule, actual, *expected, allowed)
+                }
+                None => is_close(actual, *expected, tolerance(*order)),
+            };
+            (!holds)
                 .then(|| format!("{field}: {actual:e} is not {expected:e} (off by {error:.1e})"))
         });
         let misses: Vec<String> = misses.collect();

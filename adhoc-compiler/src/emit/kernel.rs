@@ -156,6 +156,7 @@ fn workings(
     ]
     .map(literal);
     let has_host = layout.runs_body || layout.slot_count > 0;
+    let has_slices = request.has_slices();
     let derivatives = request.entries().map(|entry| {
         let inputs = entry.iter().map(|&input| literal(input));
         quote!(&[#(#inputs),*])
@@ -209,6 +210,7 @@ fn workings(
             const RUNS_BODY: bool = #runs_body;
             const HOST_READS_PARTS: bool = #host_reads_parts;
             const HAS_RULES: bool = #has_rules;
+            const HAS_SLICES: bool = #has_slices;
             #tables
             const DERIVATIVES: &'static [&'static [u16]] = &[#(#derivatives),*];
             const FULL_ORDER: usize = #full_order;
@@ -255,6 +257,11 @@ fn workings(
             #[inline]
             fn output(__numbers: &[f64]) -> #module::Output {
                 #module::Output::__read(__numbers)
+            }
+
+            #[inline]
+            fn numbers(__output: &#module::Output) -> ::std::vec::Vec<f64> {
+                #runtime::unnamed(__output.iter())
             }
         }
     }

@@ -13,7 +13,8 @@ use crate::graph::{Comparison, Node, NodeId};
 use crate::optimize::{Program, is_literal};
 
 /// Names that the two functions use themselves, or that cannot be bound.
-const RESERVED: [&str; 12] = [
+const RESERVED: [&str; 13] = [
+    "bases",
     "lanes",
     "carried",
     "parameters",
@@ -27,6 +28,10 @@ const RESERVED: [&str; 12] = [
     "Err",
     "_",
 ];
+
+/// Powers stay between 2 to this and its reciprocal, which leaves room for two in a product with
+/// other factors.
+const POWER_RANGE: u32 = 400;
 
 /// The nodes that a tree stores, ascending.
 pub(super) struct Stored {
@@ -94,7 +99,7 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
         reads: Vec::new(),
         writes: in_tree.clone(),
     };
-    let derivatives = Half {
+    let mut derivatives = Half {
         name: "derivatives",
         arguments: vec![
             ("stored", quote!(&Stored<L>)),
@@ -104,6 +109,7 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
         reads: in_tree,
         writes: outputs.collect(),
     };
+    let watch = (!program.bases.is_empty()).then(|| watch_bases(&program.bases, &mut derivatives));
     let [value, derivatives] = [value, derivatives].map(|half| half.functions(&writer));
     quote! {
         use #runtime::{Number, Values};
@@ -112,6 +118,25 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
 
         #value
         #derivatives
+        #watch
+    }
+}
+
+/// Has `half` show the bases of its powers, and gives the function that takes its place.
+fn watch_bases(bases: &[(NodeId, u32)], half: &mut Half<'_>) -> TokenStream {
+    let (runtime, count, outputs) = (runtime(), literal(bases.len()), half.arguments[1].1.clone());
+    half.name = "in_range";
+    half.arguments.push(("bases", quote!(&mut [L; #count])));
+    half.writes.extend(bases.iter().enumerate().map(|(k, b)| (b.0, indexed(quote!(bases), k))));
+    let limits = bases.iter().map(|(_, degree)| 2.0_f64.powi((POWER_RANGE / degree).max(1) as i32));
+    let (least, limits) = (float(limits.clone().fold(f64::INFINITY, f64::min)), limits.map(float));
+    quote! {
+        #[inline(always)]
+        pub fn derivatives<L: Number>(lanes: L, stored: &Stored<L>, outputs: #outputs) {
+            let mut bases = [lanes; #count];
+            in_range(lanes, stored, outputs, &mut bases);
+            #runtime::mend_extremes(&bases, (#least, &[#(#limits),*]), stored, outputs, in_range);
+        }
     }
 }
 

@@ -92,7 +92,8 @@ impl<'a> Lowerer<'a> {
             this.here.scope.leave(entered);
             value
         };
-        self.branch_of(&arm.pat, mask, take, |this| this.arms(value, later))
+        let others = |this: &mut Self| this.nested(&arm.pat, |this| this.arms(value, later));
+        self.branch_of(&arm.pat, mask, take, others)
     }
 
     /// The host decides a guard, which may look at anything but change only what is passive.

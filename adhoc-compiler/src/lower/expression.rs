@@ -31,7 +31,10 @@ impl<'a> Lowerer<'a> {
 
     /// [`Self::expr`] for what is only looked at.
     pub(super) fn borrowed(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
-        self.count_step(expr)?;
+        self.nested(expr, |this| this.with_its_tap(expr))
+    }
+
+    fn with_its_tap(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
         let Some((site, mode)) = self.here.body.sites.value(expr) else {
             return self.untapped(expr);
         };

@@ -57,7 +57,10 @@ use place::Place;
 use value::{Scope, Type, Value};
 
 /// The most expressions that writing out helpers and loops may come to.
-const MAX_STEPS: usize = 400_000;
+const MAX_STEPS: usize = 200_000;
+
+/// The most expressions and branches inside one another, likewise. Lowering recurses through each.
+const MAX_NESTING: usize = 2000;
 
 /// The graph of a function's value.
 pub struct Lowered {
@@ -148,6 +151,7 @@ struct Lowerer<'a> {
     /// An expression, and the length in the array type that it is declared to have.
     expected_length: Option<(*const Expr, &'a Expr)>,
     steps: usize,
+    nesting: usize,
     unrolled_steps: usize,
 
     may_fall_back: bool,
@@ -198,6 +202,7 @@ impl<'a> Lowerer<'a> {
             callers: Vec::new(),
             expected_length: None,
             steps: 0,
+            nesting: 0,
             unrolled_steps: 0,
             may_fall_back,
             script: Script::default(),
@@ -279,14 +284,28 @@ impl<'a> Lowerer<'a> {
             .try_for_each(|(part, shape)| self.results(part, shape, results))
     }
 
-    fn count_step(&mut self, tokens: &dyn ToTokens) -> Result<()> {
+    /// Runs `lower` one level further in, unless that passes a limit.
+    fn nested(
+        &mut self,
+        tokens: &dyn ToTokens,
+        lower: impl FnOnce(&mut Self) -> Result<Value<'a>>,
+    ) -> Result<Value<'a>> {
         self.steps += 1;
-        if self.steps > MAX_STEPS {
-            let message = format!(
-                "with its loops and helpers written out, the function exceeds {MAX_STEPS} expressions"
-            );
-            return Err(Error::new_spanned(tokens, message));
+        if self.steps > MAX_STEPS || self.nesting >= MAX_NESTING {
+            return Err(self.beyond_a_limit(tokens));
         }
-        Ok(())
+        self.nesting += 1;
+        let value = lower(self);
+        self.nesting -= 1;
+        value
+    }
+
+    fn beyond_a_limit(&self, tokens: &dyn ToTokens) -> Error {
+        let excess = match self.steps > MAX_STEPS {
+            true => format!("exceeds {MAX_STEPS} expressions; use a loop of run-time length"),
+            false => format!("nests more than {MAX_NESTING} deep; name some parts with `let`"),
+        };
+        let message = format!("with its loops and helpers written out, the function {excess}");
+        Error::new_spanned(tokens, message)
     }
 }

@@ -103,8 +103,15 @@ fn order(expr: &Expr) -> Result<(LitInt, usize)> {
     match literal.base10_parse::<usize>() {
         Ok(order @ 1..=MAX_ORDER) => Ok((literal.clone(), order)),
         Ok(0) => Err(Error::new_spanned(expr, "an order starts at 1; the value is always given")),
-        _ => Err(Error::new_spanned(expr, format!("an order is from 1 to {MAX_ORDER}"))),
+        _ => Err(order_too_high(expr)),
     }
+}
+
+fn order_too_high(expr: &Expr) -> Error {
+    let message = format!(
+        "an order is from 1 to {MAX_ORDER}; at a high one, list the derivatives you need in `select`"
+    );
+    Error::new_spanned(expr, message)
 }
 
 fn selection(expr: &Expr) -> Result<Selection> {
@@ -147,7 +154,7 @@ fn factors(expr: &Expr) -> Result<Vec<Expr>> {
         }
     };
     if inputs.len() > MAX_ORDER {
-        return Err(Error::new_spanned(expr, format!("an order is from 1 to {MAX_ORDER}")));
+        return Err(order_too_high(expr));
     }
     Ok(inputs)
 }

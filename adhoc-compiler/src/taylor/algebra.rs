@@ -7,6 +7,7 @@
 use adhoc_core::rules::Binary;
 use rustc_hash::FxHashMap;
 
+use super::Raised;
 use super::guard::{Guard, Guards};
 use super::interner::Interner;
 use crate::graph::{Graph, NodeId};
@@ -47,8 +48,7 @@ impl Term {
 
 pub(super) struct Algebra {
     pub graph: Graph,
-    /// A measure of the time spent, for giving up on a request that is too large.
-    pub work: usize,
+    work: usize,
     guards: Guards,
     powers: Interner<(NodeId, i32)>,
     products: FxHashMap<(u32, u32), u32>,
@@ -59,6 +59,11 @@ impl Algebra {
     pub fn new(graph: Graph) -> Self {
         let (products, built) = (FxHashMap::default(), FxHashMap::default());
         Self { graph, work: 0, guards: Guards::new(), powers: Interner::new(), products, built }
+    }
+
+    /// A measure of the time spent, for giving up on a request that is too large.
+    pub fn work(&self) -> usize {
+        self.work + self.guards.masks_visited / 4
     }
 
     pub fn term(&mut self, node: NodeId) -> Term {
@@ -192,6 +197,18 @@ impl Algebra {
         let outside =
             Term { factor: unit, powers: self.powers.number(&shared), guard: terms[0].guard };
         self.product(outside, inside)
+    }
+
+    /// Each power beyond the first that a product was built with.
+    pub fn raised(&self) -> Vec<Raised> {
+        let mut all: Vec<Raised> = Vec::new();
+        for (&number, &product) in &self.built {
+            let powers = self.powers.list(number);
+            let higher = powers.iter().filter(|(_, exponent)| exponent.abs() > 1);
+            all.extend(higher.map(|&(base, k)| Raised { base, degree: k.unsigned_abs(), product }));
+        }
+        all.sort_unstable();
+        all
     }
 
     /// The node that computes `term`.

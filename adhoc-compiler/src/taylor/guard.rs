@@ -14,11 +14,14 @@ impl Guard {
     pub const ALWAYS: Self = Self(0);
 }
 
-pub(super) struct Guards(Interner<NodeId>);
+pub(super) struct Guards {
+    lists: Interner<NodeId>,
+    pub masks_visited: usize,
+}
 
 impl Guards {
     pub fn new() -> Self {
-        Self(Interner::new())
+        Self { lists: Interner::new(), masks_visited: 0 }
     }
 
     /// `None` if `mask` never holds.
@@ -34,17 +37,18 @@ impl Guards {
         if a == Guard::ALWAYS {
             return Some(b);
         }
-        self.normalized(graph, [self.0.list(a.0), self.0.list(b.0)].concat())
+        self.normalized(graph, [self.lists.list(a.0), self.lists.list(b.0)].concat())
     }
 
     /// A guard that holds wherever one of `guards` does.
     pub fn any(&mut self, graph: &mut Graph, guards: &[Guard]) -> Guard {
-        let lists: Vec<_> = guards.iter().map(|guard| self.0.list(guard.0)).collect();
+        let lists: Vec<_> = guards.iter().map(|guard| self.lists.list(guard.0)).collect();
+        self.masks_visited += lists.iter().map(|list| list.len()).sum::<usize>();
         let mut shared: Vec<NodeId> = lists[0].to_vec();
-        shared.retain(|mask| lists.iter().all(|list| list.contains(mask)));
+        shared.retain(|mask| lists.iter().all(|list| list.binary_search(mask).is_ok()));
         let mut either = graph.truth(false);
         for list in &lists {
-            let own = all(graph, list.iter().filter(|mask| !shared.contains(mask)));
+            let own = all(graph, list.iter().filter(|mask| shared.binary_search(mask).is_err()));
             either = graph.or(either, own);
         }
         shared.extend(conjuncts(graph, either));
@@ -53,11 +57,15 @@ impl Guards {
 
     /// The mask for what `guard` asks beyond `given`.
     pub fn mask(&self, graph: &mut Graph, guard: Guard, given: Guard) -> NodeId {
-        let given = self.0.list(given.0);
-        all(graph, self.0.list(guard.0).iter().filter(|mask| !given.contains(mask)))
+        let given = self.lists.list(given.0);
+        all(
+            graph,
+            self.lists.list(guard.0).iter().filter(|mask| given.binary_search(mask).is_err()),
+        )
     }
 
     fn normalized(&mut self, graph: &Graph, mut masks: Vec<NodeId>) -> Option<Guard> {
+        self.masks_visited += masks.len();
         masks.sort_unstable();
         masks.dedup();
         let holds = |mask: NodeId| masks.binary_search(&mask).is_ok();
@@ -77,7 +85,7 @@ impl Guards {
             _ => false,
         };
         let kept: Vec<NodeId> = masks.iter().copied().filter(|&mask| !is_implied(mask)).collect();
-        Some(Guard(self.0.number(&kept)))
+        Some(Guard(self.lists.number(&kept)))
     }
 }
 

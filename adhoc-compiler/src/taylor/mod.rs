@@ -35,17 +35,27 @@ use monomial::Monomial;
 use polynomial::Series;
 use prune::Pruner;
 
-/// The most products of terms that one direction may take.
-const MAX_WORK: usize = 600_000;
+/// The most products of terms that one direction may take. Giving up on both takes a few seconds.
+const MAX_WORK: usize = 400_000;
 
 /// A graph that holds the value's nodes, under their old ids, and then the derivatives'.
 pub struct Differentiated {
     pub graph: Graph,
     /// For each result in turn, the node of each entry of the request.
     pub outputs: Vec<NodeId>,
+    /// By base, then by rising degree.
+    pub raised: Vec<Raised>,
     pub direction: Direction,
     operations: usize,
     work: usize,
+}
+
+/// A node of the derivatives that has `base`, or its reciprocal, as a factor `degree` times.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Raised {
+    pub base: NodeId,
+    pub degree: u32,
+    pub product: NodeId,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,8 +109,10 @@ pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
         false => [Direction::Reverse, Direction::Forward],
     };
     let first = run(first, MAX_WORK);
-    let second =
-        run(second, first.as_ref().map_or(MAX_WORK, |first| (2 * first.work + 200).min(MAX_WORK)));
+    let second = run(
+        second,
+        first.as_ref().map_or(MAX_WORK / 2, |first| (2 * first.work + 200).min(MAX_WORK)),
+    );
     let cheapest = first
         .into_iter()
         .chain(second)
@@ -110,6 +122,12 @@ pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
                        lower `order`, or list the derivatives you need in `select`";
         Error::new(goal.span, message)
     })
+}
+
+#[cfg(test)]
+pub fn differentiate_in(direction: Direction, lowered: &Lowered, goal: &Goal) -> Differentiated {
+    let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
+    expand(lowered, goal, &pruner, direction, usize::MAX).expect("there is no budget")
 }
 
 /// One attempt, in one direction.
@@ -128,7 +146,7 @@ impl Expansion<'_> {
     }
 
     fn is_within_budget(&self) -> bool {
-        self.algebra.borrow().work <= self.budget
+        self.algebra.borrow().work() <= self.budget
     }
 }
 
@@ -161,11 +179,12 @@ fn expand(
             });
         }
     }
-    let Algebra { graph, work, .. } = algebra;
+    let (raised, work, graph) = (algebra.raised(), algebra.work(), algebra.graph);
     Some(Differentiated {
         operations: operation_count(&graph, &outputs),
         graph,
         outputs,
+        raised,
         direction,
         work,
     })

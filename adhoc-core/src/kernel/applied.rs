@@ -182,6 +182,8 @@ impl<T: Real> Neg for OnReal<T> {
 impl<T: Real> Lanes for OnReal<T> {
     type Mask = T::Mask;
 
+    const PLAIN_ROWS: usize = if T::IS_PLAIN { T::LANES } else { 0 };
+
     #[inline]
     fn as_scalar(self, op: Unary) -> Self {
         let apply = || Self(T::unary(op, self.0));
@@ -189,6 +191,8 @@ impl<T: Real> Lanes for OnReal<T> {
     }
 
     crate::lanes::inlined! {
+        fn row(self, row: usize) -> f64 { T::lane(self.0, row) }
+        fn set_row(&mut self, row: usize, value: f64) { T::set_lane(&mut self.0, row, value) }
         fn splat(self, value: f64) -> Self { Self(value.into()) }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { f() }
         fn below(self, other: Self) -> T::Mask { self.0.is_below(other.0) }

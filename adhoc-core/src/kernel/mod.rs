@@ -2,6 +2,10 @@
 
 mod program;
 
+mod extremes;
+
+mod wide;
+
 pub mod derivative;
 
 pub mod graph;
@@ -19,9 +23,11 @@ use generic_array::{ArrayLength, GenericArray};
 pub use applied::Call;
 pub(crate) use applied::{OnReal, refuse_stale_field};
 pub use back_propagator::{BackPropagator, Join};
+pub use extremes::mend_extremes;
 pub(crate) use program::run;
 pub use program::{Program, Values, blank, eval};
 pub use tree::{CalcTree, Kept, new_tree};
+pub use wide::Wide;
 
 use crate::fallback::Fallback;
 use crate::lanes::Number;
@@ -72,6 +78,8 @@ pub trait Generated {
     const HOST_READS_PARTS: bool;
     /// Whether a function with a user's rule is called.
     const HAS_RULES: bool;
+    /// Whether an input is a slice.
+    const HAS_SLICES: bool;
     /// The position of each input among the leaves.
     const INPUT_LEAVES: &'static [usize] = &[];
     /// The position among the outputs of each first derivative. Empty if any is missing.
@@ -109,6 +117,9 @@ pub trait Generated {
     fn output(numbers: &[f64]) -> <Self as Kernel>::Output
     where
         Self: Kernel;
+    fn numbers(output: &<Self as Kernel>::Output) -> Vec<f64>
+    where
+        Self: Kernel;
 
     /// Runs one of the fallback's kernels: its results, then if asked its slopes.
     fn stretch<L: Number, const SLOPES: bool>(_number: u32, _leaves: &[L], _outputs: &mut [L]) {}
@@ -121,6 +132,12 @@ pub fn leaves<K: Kernel>(parameters: &[f64], slots: &[f64]) -> GenericArray<f64,
     leaves.iter_mut().zip(parameters.iter().chain(slots)).for_each(|(leaf, &given)| *leaf = given);
     K::constants(&mut leaves[parameters.len() + slots.len()..]);
     leaves
+}
+
+/// The numbers that an `Output` lists.
+#[doc(hidden)]
+pub fn unnamed<N>(named: impl Iterator<Item = (N, f64)>) -> Vec<f64> {
+    named.map(|(_, number)| number).collect()
 }
 
 /// A slice that generated code knows the length of.

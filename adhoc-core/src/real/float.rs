@@ -8,6 +8,7 @@ impl Sealed for f64 {}
 impl Real for f64 {
     type Mask = bool;
 
+    const IS_PLAIN: bool = true;
     const LANES: usize = 1;
 
     crate::lanes::inlined! {

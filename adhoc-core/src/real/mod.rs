@@ -239,6 +239,9 @@ pub trait Real:
         0
     }
 
+    /// Whether it is only its lanes, with no derivatives.
+    #[doc(hidden)]
+    const IS_PLAIN: bool = false;
     #[doc(hidden)]
     const LANES: usize;
     /// The innermost value in one lane.

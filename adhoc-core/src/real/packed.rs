@@ -42,6 +42,7 @@ operators!([const N: usize] Lanes<N>);
 impl<const N: usize> Real for Lanes<N> {
     type Mask = LaneMask<N>;
 
+    const IS_PLAIN: bool = true;
     const LANES: usize = N;
 
     #[inline]

@@ -75,9 +75,10 @@ table! {
         (1, 1) => x.constant(1.0),
         _ => linear(i, j, y, x),
     };
-    // Through z, since x / y^2 can overflow where the derivative does not.
+    // Through z and a factor at a time, since a power of y can leave the range where the derivative
+    // does not.
     Div over [] = |x, y| x / y => match i {
-        0 => z * y.power(-j) * falling(-1.0, j),
+        0 => (0..j).fold(z, |partial, _| partial * y.power(-1)) * falling(-1.0, j),
         1 => y.power(-j - 1) * falling(-1.0, j),
         _ => x.constant(0.0),
     };

@@ -2,6 +2,8 @@
 //!
 //! Rules give derivatives rather than Taylor coefficients. The two differ by factorials, and
 //! without those a rule's constants are integers, which cancel exactly when the compiler folds them.
+//!
+//! Nested numbers differentiate a rule's formula, so its own derivatives must not cancel either.
 
 mod unary;
 

@@ -2,6 +2,8 @@
 //!
 //! Where a function fills `out`, `out[k]` is the derivative of order `k + 1`.
 
+use std::f64::consts::TAU;
+
 use super::{Arithmetic, Binary, Unary};
 
 /// `n` choose `k`, exact while it is below 2^53.
@@ -85,7 +87,7 @@ pub(super) fn quadratic_power<A: Arithmetic>(
 /// All are flat zeros at an infinite `x`.
 #[inline]
 pub(super) fn bell_curve<A: Arithmetic>(rate: f64, x: A, bell: A, first: usize, out: &mut [A]) {
-    let finite = !x.unary(Unary::Abs).equals(x.constant(f64::INFINITY));
+    let finite = !is_infinite(x);
     let (mut previous, mut current) = (x.constant(0.0), bell);
     for n in 0..first + out.len() {
         if n >= first {
@@ -97,11 +99,12 @@ pub(super) fn bell_curve<A: Arithmetic>(rate: f64, x: A, bell: A, first: usize, 
 
 /// `y' = 1 / norm_pdf(y)`. Derivative `n` is `P(n)(y) y'^n`, with `P(n+1) = P(n)' + n y P(n)`.
 pub(super) fn inverse_normal<A: Arithmetic>(y: A, out: &mut [A]) {
-    let density = y.unary(Unary::NormPdf);
+    // Not through the density, whose flat ends would hide that this slope is not flat there.
+    let slope = (y * y * 0.5).unary(Unary::Exp) * TAU.sqrt();
     let mut polynomial: Vec<f64> = vec![1.0];
     for (n, slot) in (1..).zip(out) {
         let terms = (0..).zip(&polynomial).map(|(k, &c)| y.power(k) * c);
-        *slot = terms.fold(y.constant(0.0), |sum, term| sum + term) * density.power(-n);
+        *slot = terms.fold(y.constant(0.0), |sum, term| sum + term) * slope.power(n);
 
         let mut next = vec![0.0; polynomial.len() + 1];
         for (k, &c) in polynomial.iter().enumerate() {
@@ -139,11 +142,20 @@ pub(super) fn power<A: Arithmetic>(op: Binary, x: A, y: A, z: A, i: i32, j: i32)
     let factor = q[q.len() - 1];
     let exponent = y + -f64::from(i);
     let lowered = if i == 0 { z } else { x.binary(op, exponent) };
-    // At zero, a whole power has no derivatives beyond its degree, and a positive one outruns any
-    // power of ln x. Elsewhere the product is right, and can itself be differentiated.
-    let vanishes =
-        x.equals(zero) & if j == 0 { factor.equals(zero) } else { !zero.at_least(exponent) };
-    zero.where_else(vanishes, lowered * factor)
+    // Two products of zero and infinity are zero: a whole power has no derivatives beyond its
+    // degree, and at zero a positive one outruns any power of ln x. Each zero is written as a root,
+    // since the next derivative, in y or in x, may be infinite.
+    let (vanishes, cause) = match j {
+        0 => (factor.equals(zero) & is_infinite(lowered), factor),
+        _ => (x.equals(zero) & !zero.at_least(exponent), x),
+    };
+    let vanished = if op == Binary::Powi { zero } else { cause.unary(Unary::Sqrt) };
+    vanished.where_else(vanishes, lowered * factor)
+}
+
+#[inline]
+fn is_infinite<A: Arithmetic>(x: A) -> A::Mask {
+    x.unary(Unary::Abs).equals(x.constant(f64::INFINITY))
 }
 
 /// `N(x, y) / r^m`, with `r = hypot(x, y)` and `N` homogeneous. The partials keep that form, and
@@ -171,9 +183,20 @@ impl Radial {
             numerator.reverse();
         }
         let degree = numerator.len() as i32 - 1;
-        let (x, y) = (x / radius, y / radius);
+        let (x, y) = Self::direction(x, y);
         let terms = (0..).zip(numerator).map(|(k, c)| x.power(k) * y.power(degree - k) * c);
         terms.fold(x.constant(0.0), |sum, term| sum + term) * radius.power(degree - m)
+    }
+
+    /// `(x / r, y / r)`, from the lesser over the greater. The derivative of `x / r` itself cancels
+    /// where `y` is small.
+    fn direction<A: Arithmetic>(x: A, y: A) -> (A, A) {
+        let x_leads = x.unary(Unary::Abs).at_least(y.unary(Unary::Abs));
+        let (greater, lesser) = (x.where_else(x_leads, y), y.where_else(x_leads, x));
+        let ratio = lesser / greater;
+        let along = sign(greater) / (ratio * ratio + 1.0).unary(Unary::Sqrt);
+        let across = along * ratio;
+        (along.where_else(x_leads, across), across.where_else(x_leads, along))
     }
 
     /// The numerator of the derivative in `x`, over `r^(m + 2)`: `N_x (x^2 + y^2) - m x N`.

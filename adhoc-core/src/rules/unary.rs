@@ -95,9 +95,13 @@ table! {
     Tan tan [method, libm tan] = f64::tan => riccati(1.0, y, y * y + 1.0, out);
     Sinh sinh [method, libm sinh] = f64::sinh => cycle(1.0, y, x.unary(Self::Cosh), out);
     Cosh cosh [method, libm cosh] = f64::cosh => cycle(1.0, y, x.unary(Self::Sinh), out);
-    // Not 1 - y^2, which is zero long before the slope is.
-    Tanh tanh [method, libm tanh] = f64::tanh
-        => riccati(-1.0, y, x.unary(Self::Cosh).power(-2), out);
+    // Not 1 - y^2, which is zero long before the slope is. The slope has vanished at 400, where
+    // cosh has not yet overflowed.
+    Tanh tanh [method, libm tanh] = f64::tanh => {
+        let far = x.constant(400.0);
+        let x = far.where_else(x.unary(Self::Abs).at_least(far), x);
+        riccati(-1.0, y, x.unary(Self::Cosh).power(-2), out);
+    };
 
     Asin asin [method, libm asin] = f64::asin => quadratic_power(1.0, -1.0, x, leg(x), -1, out);
     Acos acos [method, libm acos] = f64::acos => quadratic_power(-1.0, -1.0, x, leg(x), -1, out);
@@ -161,9 +165,10 @@ fn each<A>(out: &mut [A], derivative: impl Fn(i32) -> A) {
     }
 }
 
-/// `sqrt(1 - x^2)`, factored so that it does not cancel near 1.
+/// `sqrt(1 - x^2)`. Factored, it does not cancel near 1, but its own derivative does near 0.
 fn leg<A: Arithmetic>(x: A) -> A {
-    ((-x + 1.0) * (x + 1.0)).unary(Unary::Sqrt)
+    let is_large = (x * x).at_least(x.constant(0.25));
+    ((-x + 1.0) * (x + 1.0)).where_else(is_large, -x * x + 1.0).unary(Unary::Sqrt)
 }
 
 /// `sqrt(1 + x^2)`, without overflow.

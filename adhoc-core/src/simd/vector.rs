@@ -40,6 +40,8 @@ impl<S: Simd> Neg for Vector<S> {
 impl<S: Simd> Lanes for Vector<S> {
     type Mask = S::mask64s;
 
+    const PLAIN_ROWS: usize = Self::WIDTH;
+
     #[inline]
     fn map(mut self, _: Unary, f: impl Fn(f64) -> f64) -> Self {
         for lane in self.as_mut_slice() {
@@ -57,6 +59,8 @@ impl<S: Simd> Lanes for Vector<S> {
     }
 
     inlined! {
+        fn row(self, row: usize) -> f64 { self.as_slice()[row] }
+        fn set_row(&mut self, row: usize, value: f64) { self.as_mut_slice()[row] = value }
         fn splat(self, value: f64) -> Self { Self(S::f64s::splat(self.0.token(), value)) }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { self.0.token().vectorize(f) }
         fn below(self, other: Self) -> Self::Mask { self.0.simd_lt(other.0) }

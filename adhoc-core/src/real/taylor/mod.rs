@@ -2,6 +2,8 @@
 
 mod space;
 
+mod underflow;
+
 use std::fmt::{self, Debug, Formatter};
 use std::marker::PhantomData;
 
@@ -11,6 +13,7 @@ use super::slopes::{self, Partials, absent, is_absent, reported};
 use super::tangent::Brand;
 use crate::rules::{Binary, MAX_ORDER, Unary, binomial, factorials};
 use space::Space;
+use underflow::unless_underflowed;
 
 /// The most products of coefficients in one multiplication.
 const MAX_PRODUCTS: f64 = 2e7;
@@ -159,11 +162,10 @@ impl<T: Real> Real for Taylor<'_, T> {
         let Some(space) = x.space else { return Self::constant(value) };
         let derivatives = slopes::unary_to(space.order, op, x.value, value);
         let derivative = |k: usize| if k == 0 { absent() } else { derivatives[k - 1] };
-        Self::new(
-            value,
-            &space.series(x.change, space.order, |k| term(space, derivative(k))),
-            space,
-        )
+        let change = unless_underflowed(|vetted| {
+            space.series(x.change, space.order, |k| term(space, vetted(k, derivative(k))))
+        });
+        Self::new(value, &change, space)
     }
 
     fn binary(op: Binary, x: Self, y: Self) -> Self {
@@ -171,9 +173,14 @@ impl<T: Real> Real for Taylor<'_, T> {
         let Some(space) = x.space.or(y.space) else { return Self::constant(value) };
         let partials = Partials::new(op, [(x, x.value), (y, y.value)], value);
         let partial = |i: usize, j: usize| if i + j == 0 { absent() } else { partials.get(i, j) };
-        let in_y =
-            |i: usize| space.series(y.change, space.order - i, |j| term(space, partial(i, j)));
-        Self::new(value, &space.series(x.change, space.order, in_y), space)
+        let change = unless_underflowed(|vetted| {
+            space.series(x.change, space.order, |i| {
+                space.series(y.change, space.order - i, |j| {
+                    term(space, vetted(i + j, partial(i, j)))
+                })
+            })
+        });
+        Self::new(value, &change, space)
     }
 
     fn order(numbers: &[Self]) -> usize {

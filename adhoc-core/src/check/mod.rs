@@ -1,0 +1,105 @@
+//! Compares derivatives with finite differences, and reports the worst.
+//!
+//! Each derivative is compared with a difference of the highest one below it that is known, so
+//! accuracy does not fall with the order. Inputs move by up to an eighth of their size for each
+//! order that is missing, and an input below 0.01 counts as that large.
+
+mod report;
+
+mod estimate;
+
+use std::collections::HashMap;
+
+pub use report::{Comparison, Report};
+
+use crate::kernel::Kernel;
+use crate::real::{Taylor, derivatives};
+use estimate::{estimate, scale};
+
+/// A derivative is resolved down to this share of what the lower ones would lead one to expect.
+const RESOLUTION: f64 = 1e-6;
+
+/// Checks every derivative of generic code at `point`, up to `order`.
+///
+/// # Panics
+///
+/// If `order` is 0 or `point` is empty, and as [`derivatives`] does.
+pub fn generic(
+    mut f: impl for<'a> FnMut(&[Taylor<'a>]) -> Taylor<'a>,
+    point: &[f64],
+    order: usize,
+) -> Report {
+    assert!(order > 0 && !point.is_empty(), "there is no derivative to check");
+    let all = derivatives(&mut f, point, order);
+    let entries: Vec<Vec<usize>> = all.iter().map(|(inputs, _)| inputs.to_vec()).collect();
+    let name = |position: usize| {
+        let inputs = entries[position].iter().map(|input| format!("_x[{input}]"));
+        format!("d{}", inputs.collect::<String>())
+    };
+    let numbers = |at: &[f64]| derivatives(&mut f, at, order).iter().map(|(_, x)| x).collect();
+    compare(numbers, point, &entries, name)
+}
+
+/// Checks every derivative that an annotated function's `eval` gives at `point`.
+///
+/// `point` has a number for each of [`Kernel::INPUTS`], and `eval` passes them on. For a function
+/// with several results, it picks the `Output` of one.
+///
+/// # Panics
+///
+/// If `point` has another length, or if an input is a slice: give [`generic`] that function's `apply`.
+pub fn annotated<K: Kernel>(mut eval: impl FnMut(&[f64]) -> K::Output, point: &[f64]) -> Report {
+    assert!(
+        !K::HAS_SLICES,
+        "an input of `{}` is a slice; use `check::generic` on `apply`",
+        K::NAME
+    );
+    assert!(
+        point.len() == K::INPUTS.len(),
+        "the point has {} numbers, but the inputs of `{}` are {:?}",
+        point.len(),
+        K::NAME,
+        K::INPUTS
+    );
+    let entry = |inputs: &&[u16]| inputs.iter().map(|&input| usize::from(input)).collect();
+    let entries: Vec<Vec<usize>> = K::DERIVATIVES.iter().map(entry).collect();
+    compare(|at| K::numbers(&eval(at)), point, &entries, |position| K::OUTPUTS[position].to_owned())
+}
+
+/// `numbers` gives the derivative in each of `entries`, the first of which is the value.
+fn compare(
+    mut numbers: impl FnMut(&[f64]) -> Vec<f64>,
+    point: &[f64],
+    entries: &[Vec<usize>],
+    name: impl Fn(usize) -> String,
+) -> Report {
+    let here = numbers(point);
+    let mut seen: HashMap<Vec<u64>, Vec<f64>> = HashMap::new();
+    let comparison = |position: usize| {
+        // Each lower derivative, with the inputs that it still has to be differenced in.
+        let lower: Vec<(usize, Vec<usize>)> = (0..entries.len())
+            .filter_map(|k| Some((k, remainder(&entries[position], &entries[k])?)))
+            .collect();
+        let (nearest, rest) =
+            lower.iter().min_by_key(|(_, rest)| rest.len()).expect("the value is below any");
+        let sample = |at: &[f64]| {
+            let key = at.iter().map(|x| x.to_bits()).collect();
+            seen.entry(key).or_insert_with(|| numbers(at))[*nearest]
+        };
+        let sizes = lower.iter().map(|(k, rest)| {
+            here[*k].abs() / rest.iter().map(|&input| scale(point[input])).product::<f64>()
+        });
+        let floor = RESOLUTION * sizes.fold(0.0, f64::max);
+        Comparison::new(name(position), here[position], estimate(sample, point, rest), floor)
+    };
+    Report::new((1..entries.len()).map(comparison).collect())
+}
+
+/// What `whole` has beyond `part`, if it has all of that and more.
+fn remainder(whole: &[usize], part: &[usize]) -> Option<Vec<usize>> {
+    let mut rest = whole.to_vec();
+    for input in part {
+        rest.remove(rest.iter().position(|other| other == input)?);
+    }
+    (!rest.is_empty()).then_some(rest)
+}

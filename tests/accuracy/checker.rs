@@ -1,0 +1,139 @@
+//! `adhoc::check`, on right derivatives and on wrong ones.
+
+use adhoc::check;
+use adhoc::prelude::*;
+
+use crate::support::{PRICERS, assert_close, cases};
+
+#[differentiate(wrt = [S, K, v, T], order = 4)]
+fn black(S: f64, K: f64, v: f64, T: f64) -> f64 {
+    let w = v * T.sqrt();
+    let d1 = (S / K).ln() / w + w / 2.0;
+    S * norm_cdf(d1) - K * norm_cdf(d1 - w)
+}
+
+fn eval(x: &[f64]) -> black::Output {
+    black::eval(x[0], x[1], x[2], x[3])
+}
+
+const POINT: [f64; 4] = [100.0, 95.0, 0.2, 0.75];
+
+#[test]
+fn right_derivatives_pass_and_the_estimates_are_the_reference_values() {
+    for case in cases(PRICERS, "black4") {
+        let point = ["S", "K", "v", "T"].map(|name| case.point[name]);
+        let report = check::annotated::<black::Kernel>(eval, &point);
+        assert!(report.worst().error < 1e-7, "{}\n{report}", case.function);
+        assert_eq!(report.iter().count(), 69);
+        for row in report.iter() {
+            let expected = case.expected.iter().find(|expected| expected.0 == row.name).unwrap();
+            assert_close(row.estimate, expected.2, 1e-7);
+        }
+        let report = check::generic(|x| black::apply(x[0], x[1], x[2], x[3]), &point, 3);
+        assert!(report.worst().error < 1e-7, "{}\n{report}", case.function);
+    }
+}
+
+#[test]
+fn a_planted_error_is_the_worst_and_has_its_size() {
+    type Field = fn(&mut black::Output) -> &mut f64;
+    let fields: [(&str, Field); 2] = [("d_T", |o| &mut o.d_T), ("d_S_v_v_T", |o| &mut o.d_S_v_v_T)];
+    let factors = [(1.0 + 1e-5, 1e-5), (1.0 - 1e-5, 1e-5), (-1.0, 2.0), (0.0, 1.0)];
+    for (name, field) in fields {
+        for (factor, error) in factors.into_iter().chain([(f64::NAN, f64::INFINITY)]) {
+            let planted = |x: &[f64]| {
+                let mut output = eval(x);
+                *field(&mut output) *= if x == POINT { factor } else { 1.0 };
+                output
+            };
+            let report = check::annotated::<black::Kernel>(planted, &POINT);
+            let row = report.iter().find(|row| row.name == name).unwrap();
+            assert_close(row.error, error, 1e-3);
+            assert_eq!(report.worst().name, name);
+            assert!(report.to_string().lines().nth(1).unwrap().starts_with(name));
+        }
+    }
+}
+
+fn wrong_slope(x: f64) -> [f64; 1] {
+    [2.0 * x * x]
+}
+
+#[differentiable(derivatives = wrong_slope)]
+fn cube(x: f64) -> f64 {
+    x * x * x
+}
+
+#[differentiate(wrt = [x, y])]
+fn with_a_wrong_rule(x: f64, y: f64) -> f64 {
+    x.sin() + cube(y)
+}
+
+#[test]
+fn a_wrong_rule_is_found() {
+    let eval = |x: &[f64]| with_a_wrong_rule::eval(x[0], x[1]);
+    let report = check::annotated::<with_a_wrong_rule::Kernel>(eval, &[0.3, 2.0]);
+    let worst = report.worst();
+    assert_eq!((worst.name.as_str(), worst.computed), ("d_y", 8.0));
+    assert_close(worst.estimate, 12.0, 1e-10);
+}
+
+#[test]
+fn a_dropped_derivative_is_found_in_generic_code() {
+    fn leaky<T: Scalar>(x: &[T]) -> T {
+        x[0].exp() + x[1] * x[1].to_f64()
+    }
+    let report = check::generic(|x| leaky(x), &[0.5, 3.0], 1);
+    assert_eq!(report.worst().name, "d_x[1]");
+    assert_close(report.worst().error, 0.5, 1e-9);
+}
+
+#[differentiate(select = [speed = d(S).pow::<3>(), vanna = d(S) * d(v)])]
+fn selected(S: f64, v: f64) -> f64 {
+    black(S, 95.0, v, 0.75)
+}
+
+#[test]
+fn a_selection_needs_no_lower_derivatives() {
+    let report =
+        check::annotated::<selected::Kernel>(|x| selected::eval(x[0], x[1]), &[100.0, 0.2]);
+    assert!(report.worst().error < 1e-6, "{report}");
+}
+
+#[test]
+fn awkward_points_raise_no_false_alarm() {
+    let reports = [
+        check::generic(|x| x[0].exp().ln() + x[1] * 2.0, &[0.7, 0.0], 4),
+        check::generic(|x| x[0].ln() + x[1].exp(), &[1e-12, 1e-12], 2),
+        check::generic(|x| norm_pdf((x[0] - 100.0) / 0.01), &[100.004], 3),
+        check::generic(|x| (x[0] - 1.0).max(0.0.into()) * x[0], &[1.001], 2),
+        check::generic(|x| black::apply(x[0], x[1], x[2], x[3]), &[1e6, 1e6, 0.1, 1e-4], 2),
+    ];
+    for report in reports {
+        assert!(report.worst().error < 1e-6, "{report}");
+    }
+}
+
+#[test]
+fn a_kink_or_an_undefined_point_does_not_pass() {
+    assert!(check::generic(|x| x[0].abs(), &[0.0], 1).worst().error > 0.1);
+    assert_eq!(check::generic(|x| x[0].sqrt(), &[-1.0], 1).worst().error, f64::INFINITY);
+}
+
+#[test]
+#[should_panic(expected = "the point has 3 numbers, but the inputs of `black` are")]
+fn a_short_point_is_refused() {
+    let _ = check::annotated::<black::Kernel>(eval, &POINT[..3]);
+}
+
+#[differentiate(wrt = [rates])]
+fn total(rates: &[f64]) -> f64 {
+    rates.iter().map(|rate| rate.exp()).sum()
+}
+
+#[test]
+#[should_panic(expected = "use `check::generic` on `apply`")]
+fn a_slice_goes_through_apply() {
+    assert!(check::generic(|x| total::apply(x), &[0.1, 0.2, 0.3], 2).worst().error < 1e-7);
+    let _ = check::annotated::<total::Kernel>(|x| total::eval(x), &[0.1]);
+}
