@@ -19,6 +19,8 @@ mod taylor;
 
 mod optimize;
 
+mod bases;
+
 mod script;
 
 mod compile;

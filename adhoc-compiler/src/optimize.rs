@@ -1,10 +1,9 @@
 //! From a differentiated graph to the straight line that is emitted.
 
-use std::collections::BTreeMap;
-
 use adhoc_core::rules::Binary;
 use syn::Result;
 
+use crate::bases::bases;
 use crate::graph::{Graph, Node, NodeId, Source};
 use crate::lower::Lowered;
 use crate::taylor::{Differentiated, Direction};
@@ -23,7 +22,7 @@ pub struct Program {
     kept: Vec<NodeId>,
     /// For each result in turn, the node of each entry of the request.
     pub outputs: Vec<NodeId>,
-    /// Each node that the derivatives raise to a power beyond the first, with its highest degree.
+    /// Each node whose powers could leave the range of `f64`, with its highest degree.
     pub bases: Vec<(NodeId, u32)>,
     /// Each name that was bound, in order: its node if that is used, and whether it is the
     /// function's own rather than a helper's.
@@ -93,9 +92,7 @@ pub fn optimize(
         old.for_each_operand(old[id], |operand| uses[operand.index()] += 1);
     }
 
-    // A product that the value has too is as good as the value.
-    let raised = raised.iter().filter(|r| is_live[r.product.index()] && !is_primal(r.product));
-    let raised: BTreeMap<NodeId, u32> = raised.map(|r| (r.base, r.degree)).collect();
+    let bases = bases(&old, lowered.graph.len(), &raised, &is_live);
 
     let mut graph = Graph::default();
     let mut new: Vec<Option<NodeId>> = vec![None; old.len()];
@@ -146,8 +143,8 @@ pub fn optimize(
         graph.ids().filter(|id| is_live[id.index()]).partition(|id| id.index() < primal_count);
     let outputs = renamed(&outputs);
     let mut bases: Vec<(NodeId, u32)> =
-        raised.iter().filter_map(|(base, &degree)| Some((new[base.index()]?, degree))).collect();
-    bases.retain(|(base, _)| is_live[base.index()]);
+        bases.iter().filter_map(|(base, &degree)| Some((new[base.index()]?, degree))).collect();
+    bases.retain(|(base, _)| is_live[base.index()] && !is_literal(graph[*base]));
     let mut stored = [outputs.clone(), renamed(kept)].concat();
     stored.extend(bases.iter().map(|&(base, _)| base));
     derivatives

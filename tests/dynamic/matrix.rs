@@ -1,4 +1,4 @@
-//! Every row of `primitives.csv`, `extremes.csv`, `operators.csv` and `pricers.csv` on every engine.
+//! Every row of the reference files for primitives, operators and pricers, on every engine.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -6,7 +6,8 @@ use adhoc::prelude::*;
 use adhoc::{Lanes, SimdLevel, Tangent, Tape, Taylor};
 
 use crate::support::{
-    Case, EXTREMES, OPERATORS, PRICERS, PRIMITIVES, cases, check_engines, pricer_tolerance,
+    Case, DIVISORS, EXTREMES, OPERATORS, PRICERS, PRIMITIVES, cases, check_engines,
+    pricer_tolerance,
 };
 
 trait Formula {
@@ -211,6 +212,15 @@ formulas! {
     cube(x) [x] 4 = x.powi(3);
     inverse_square(x) [x] 4 = x.powi(-2);
     high_power(x) [x] 4 = x.powi(41);
+}
+
+formulas! {
+    [DIVISORS], no_divisor_is_left_out, |_| 1e-12;
+    log_logistic(x) [x] 1 = (x.exp() + 1.0).recip().ln() - x * x;
+    root_of_logistic(x) [x] 1 = (x.exp() + 1.0).powi(-1).sqrt();
+    root_of_share(x, y) [x, y] 1 = (x + y.exp()).recip().sqrt();
+    log_softmax(x, y) [x, y] 1 = (x.exp() / (x.exp() + y.exp())).ln();
+    log_of_decay(x) [x] 1 = x.exp().powf(x.exp().signum() * -1.5).ln();
 }
 
 #[differentiable]

@@ -1,4 +1,4 @@
-"""Writes extremes.csv, operators.csv and scales.csv beside this script. Needs mpmath.
+"""Writes extremes.csv, operators.csv, divisors.csv and scales.csv beside this script. Needs mpmath.
 
 They hold each primitive, and some short formulas, at zero, at negative, tiny and huge arguments and
 at the ends of their domains. Each derivative is a one-sided difference in arbitrary precision, taken
@@ -100,7 +100,16 @@ BINARY: dict[str, tuple[Formula, list[Point]]] = {
     "atan2": (angle, PAIRS),
     "hypot": (m.hypot, PAIRS),
 }
+FAR = [(x,) for x in signed(100.0, 300.0, 360.0, 400.0, 700.0)]
 
+# A huge divisor hides behind an ordinary result.
+DIVISORS: dict[str, tuple[Formula, list[Point]]] = {
+    "log_logistic": (lambda x: m.log(1 / (1 + m.exp(x))) - x * x, FAR),
+    "root_of_logistic": (lambda x: m.sqrt((1 + m.exp(x)) ** -1), FAR),
+    "root_of_share": (lambda x, y: m.sqrt(1 / (x + m.exp(y))), [(1.0, 400.0), (2.0, 450.0)]),
+    "log_softmax": (lambda x, y: m.log(m.exp(x) / (m.exp(x) + m.exp(y))), [(1.0, 400.0), (-300.0, 300.0)]),
+    "log_of_decay": (lambda x: m.log(m.exp(x) ** -1.5), [(100.0,), (300.0,), (400.0,)]),
+}
 OPERATORS: dict[str, tuple[Formula, list[Point]]] = {
     "quotient": (lambda x, y: x / y, [(x, y) for x, y in PAIRS if y]),
     "product": (lambda x, y: x * y, PAIRS[::4]),
@@ -176,16 +185,17 @@ def rows(name: str, f: Formula, point: Point, order: int) -> Iterator[list[str]]
                 yield [name, text, inputs, repr(float(derivative)), "exact" if is_tame else "exact_or_not_finite"]
 
 
-def write(name: str, formulas: Iterable[tuple[str, tuple[Formula, list[Point]]]]) -> None:
+def write(name: str, formulas: Iterable[tuple[str, tuple[Formula, list[Point]]]], order: int = 0) -> None:
     with open(Path(__file__).with_name(name), "w", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["function", "point", "derivative", "value", "rule"])
         for function, (f, points) in formulas:
             for point in points:
-                writer.writerows(rows(function, f, point, 4 if len(point) == 1 else 3))
+                writer.writerows(rows(function, f, point, order or (4 if len(point) == 1 else 3)))
 
 
 if __name__ == "__main__":
+    write("divisors.csv", DIVISORS.items(), order=1)
     write("operators.csv", OPERATORS.items())
     write("scales.csv", SCALED.items())
     unary = [(name, (f, [(x,) for x in points])) for name, (f, points) in UNARY.items()]

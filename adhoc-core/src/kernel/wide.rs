@@ -33,6 +33,17 @@ impl Wide {
         (self.over(exponent), other.over(exponent), exponent)
     }
 
+    /// A power beyond the range of `f64` is the fourth power of one that may be within it.
+    fn power(self, exponent: Self, op: Binary) -> Self {
+        let (x, y) = (self.narrowed(), exponent.narrowed());
+        let plain = op.value(x, y);
+        if plain.is_normal() || plain.is_nan() {
+            return plain.into();
+        }
+        let root = Self::from(x.abs().powf(0.25 * y));
+        (root * root) * (root * root) * 1.0_f64.copysign(plain).into()
+    }
+
     pub(super) fn narrowed(self) -> f64 {
         self.over(0)
     }
@@ -129,4 +140,12 @@ impl Lanes for Wide {
 
 impl UnaryFunctions for Wide {}
 
-impl BinaryFunctions for Wide {}
+impl BinaryFunctions for Wide {
+    fn powf(self, exponent: Self) -> Self {
+        self.power(exponent, Binary::Powf)
+    }
+
+    fn powi(self, exponent: Self) -> Self {
+        self.power(exponent, Binary::Powi)
+    }
+}

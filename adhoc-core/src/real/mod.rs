@@ -14,6 +14,8 @@ pub(crate) mod operators;
 
 pub(crate) mod slopes;
 
+pub(crate) mod rescale;
+
 pub(crate) mod arrays;
 
 use std::fmt::Debug;

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::Real;
 use super::arrays::from_fn;
 use super::operators::{as_value, operators, scalar};
+use super::rescale::rescaled;
 use super::slopes::{self, Partials, absent, product, reported};
 use crate::kernel::{Call, Kernel, Program};
 use crate::rules::{Binary, Unary};
@@ -102,6 +103,9 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn binary(op: Binary, x: Self, y: Self) -> Self {
         let value = T::binary(op, x.value, y.value);
+        if let Some(result) = rescaled(op, x, y, [x.value, y.value, value]) {
+            return result;
+        }
         let partials = Partials::new(op, [(x, x.value), (y, y.value)], value);
         let (by_x, by_y) = (x.scaled(|| partials.get(1, 0)), y.scaled(|| partials.get(0, 1)));
         Self::new(value, |k| by_x[k] + by_y[k])

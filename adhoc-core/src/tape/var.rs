@@ -10,6 +10,7 @@ use crate::kernel::{Call, Kernel, Program};
 use crate::linear::{Operation, SolveError};
 use crate::real::Real;
 use crate::real::operators::{as_value, operators, scalar};
+use crate::real::rescale::rescaled;
 use crate::real::slopes::{self, Partials, absent, is_absent};
 use crate::rules::{Binary, Unary};
 
@@ -181,6 +182,7 @@ impl<T: Real + 'static> Real for Var<T> {
             _ if !x.is_active() && !y.is_active() => Self::constant(value),
             Binary::Add | Binary::Sub if !y.is_active() => x.shifted_to(value),
             Binary::Add if !x.is_active() => y.shifted_to(value),
+            _ if let Some(result) = rescaled(op, x, y, [x.value, y.value, value]) => result,
             _ => {
                 let partials = Partials::new(op, [(x, x.value), (y, y.value)], value);
                 let by_x = if x.is_active() { partials.get(1, 0) } else { absent() };

@@ -9,6 +9,7 @@ use std::marker::PhantomData;
 
 use super::Real;
 use super::operators::{as_value, operators, scalar};
+use super::rescale::rescaled;
 use super::slopes::{self, Partials, absent, is_absent, reported};
 use super::tangent::Brand;
 use crate::rules::{Binary, MAX_ORDER, Unary, binomial, factorials};
@@ -171,6 +172,9 @@ impl<T: Real> Real for Taylor<'_, T> {
     fn binary(op: Binary, x: Self, y: Self) -> Self {
         let value = T::binary(op, x.value, y.value);
         let Some(space) = x.space.or(y.space) else { return Self::constant(value) };
+        if let Some(result) = rescaled(op, x, y, [x.value, y.value, value]) {
+            return result;
+        }
         let partials = Partials::new(op, [(x, x.value), (y, y.value)], value);
         let partial = |i: usize, j: usize| if i + j == 0 { absent() } else { partials.get(i, j) };
         let change = unless_underflowed(|vetted| {

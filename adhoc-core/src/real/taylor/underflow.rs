@@ -32,7 +32,8 @@ pub(super) fn unless_underflowed<T: Real>(
     });
     let vetted = polynomial.into_iter().zip(at_worst).map(|(coefficient, worst)| {
         let allowed = coefficient.abs() * 1e-14 + NEGLIGIBLE;
-        T::select((worst - coefficient).abs().is_above(allowed), f64::NAN.into(), coefficient)
+        // A product, so that whatever derivatives the coefficient carries are spoilt with it.
+        T::select((worst - coefficient).abs().is_above(allowed), worst * f64::NAN, coefficient)
     });
     vetted.collect()
 }
