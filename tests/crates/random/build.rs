@@ -33,7 +33,7 @@ fn module(seed: u64) -> String {
         all(&|k| if inputs.contains(&k) { format!("x[{k}]") } else { format!("point[{k}]") });
     let mut items = format!("#[differentiate({arguments} )]\n{function}");
     let mut checks = format!("eval!(reference, f({point})); tape!(reference, x, f({mixed}));");
-    if seed % 6 == 0 {
+    if seed.is_multiple_of(6) {
         checks += &format!("batch!(reference, f({point}));");
     }
     if seed % 6 == 1 {
