@@ -1,4 +1,5 @@
 //! A function of 5,000 statements is one kernel at order 1.
+#![allow(clippy::let_and_return, reason = "the function is generated")]
 
 use adhoc::Real;
 
