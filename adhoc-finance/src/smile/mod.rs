@@ -1,6 +1,6 @@
 //! Volatility smiles: Vanna-Volga from three quotes, and SABR.
 //!
-//! All of it is generic over [`Scalar`](adhoc::Scalar), so any price has its sensitivities to the
+//! All of it is generic over [`Scalar`], so any price has its sensitivities to the
 //! market, also through a calibration.
 
 mod vanna_volga;
