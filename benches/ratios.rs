@@ -1,44 +1,76 @@
-//! The Black-Scholes tensor as ratios to the plain price: timed in turn, best of many repeats.
+//! Every contest as a table of ratios to its first row: timed in turn, best of many repeats.
+//!
+//! Arguments choose contests by part of their name.
 
-mod workload;
+mod contests;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use adhoc::SimdLevel;
+use contests::{Contest, Entry};
 
-use workload::{Book, Contestant, ROWS};
-
-const REPEATS: usize = 200;
-
-fn seconds(run: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    run();
-    start.elapsed().as_secs_f64()
-}
+/// Rounds go on for this long, and until there are `LEAST_ROUNDS`.
+const DURATION: Duration = Duration::from_secs(4);
+const LEAST_ROUNDS: usize = 3;
 
 fn main() {
-    let book = Book::new();
-    let mut contestants = book.contestants();
-    contestants.sort_by_key(|contestant| (contestant.method, contestant.order));
-    for level in SimdLevel::available() {
-        let (mut plain, mut best) = (f64::INFINITY, vec![f64::INFINITY; contestants.len()]);
-        for _ in 0..REPEATS {
-            for (contestant, best) in contestants.iter_mut().zip(&mut best) {
-                plain = plain.min(seconds(|| book.plain_prices()));
-                *best = best.min(level.scope(|| seconds(&mut contestant.run)));
-            }
-        }
-        println!("\n{level}: the plain price takes {:.1} ns", plain * 1e9 / ROWS as f64);
-        let results: Vec<(&Contestant<'_>, f64)> = contestants.iter().zip(best).collect();
-        for (number, row) in results.chunk_by(|a, b| a.0.method == b.0.method).enumerate() {
-            if number == 0 {
-                let orders: String =
-                    row.iter().map(|(contestant, _)| format!("{:7}", contestant.order)).collect();
-                println!("{:12}{orders}", "order");
-            }
-            let ratios: String =
-                row.iter().map(|(_, best)| format!("{:7.2}", best / plain)).collect();
-            println!("{:12}{ratios}", row[0].0.method);
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|a| !a.starts_with('-')).collect();
+    println!("SIMD level: {}", adhoc::SimdLevel::current());
+    for (name, make) in contests::ALL {
+        if wanted.is_empty() || wanted.iter().any(|part| name.contains(part)) {
+            let mut contest = make();
+            let seconds = best_times(&mut contest.entries);
+            println!("\n{name}: {}\n", contest.title);
+            print_table(&contest, &seconds);
         }
     }
+}
+
+fn best_times(entries: &mut [Entry]) -> Vec<f64> {
+    let (first, mut rounds, mut best) = (Instant::now(), 0, vec![f64::INFINITY; entries.len()]);
+    while rounds < LEAST_ROUNDS || first.elapsed() < DURATION {
+        for (entry, best) in entries.iter_mut().zip(&mut best) {
+            let start = Instant::now();
+            (entry.run)();
+            *best = best.min(start.elapsed().as_secs_f64() / entry.items as f64);
+        }
+        rounds += 1;
+    }
+    best
+}
+
+/// In Markdown. The first row has times, and the others ratios to it.
+fn print_table(contest: &Contest, seconds: &[f64]) {
+    let rows = distinct(contest.entries.iter().map(|entry| entry.row));
+    let columns = distinct(contest.entries.iter().map(|entry| entry.column.as_str()));
+    let time = |row: &str, column: &str| {
+        let position = contest.entries.iter().position(|e| e.row == row && e.column == column);
+        position.map(|position| seconds[position])
+    };
+    let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
+    let print = |label: &str, cell: &dyn Fn(&str) -> String| {
+        let cells = columns.iter().map(|c| format!(" {:>1$} |", cell(c), c.len().max(8)));
+        println!("| {label:width$} |{}", cells.collect::<String>());
+    };
+    print("", &str::to_owned);
+    print("---", &|_| "--:".to_owned());
+    print(rows[0], &|column| {
+        let duration = |time: f64| format!("{:.1?}", Duration::from_secs_f64(time));
+        time(rows[0], column).map(duration).unwrap_or_default()
+    });
+    for row in &rows[1..] {
+        print(row, &|column| {
+            let yardstick = time(rows[0], column).unwrap_or(seconds[0]);
+            time(row, column).map(|time| format!("{:.2}", time / yardstick)).unwrap_or_default()
+        });
+    }
+    contest.notes.iter().for_each(|note| println!("\n{note}"));
+}
+
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    names.fold(Vec::new(), |mut seen, name| {
+        if !seen.contains(&name) {
+            seen.push(name);
+        }
+        seen
+    })
 }

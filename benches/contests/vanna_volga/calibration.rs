@@ -3,9 +3,9 @@
 use adhoc::{linear, norm_inv};
 use adhoc_finance::smile::Quotes;
 
-use crate::Strip;
-use crate::greeks::Method;
-use crate::plain::plain_price;
+use super::Strip;
+use super::greeks::Method;
+use crate::contests::plain::plain_price;
 
 const BUMP: f64 = 1e-5;
 const TOLERANCE: f64 = 1e-9;
