@@ -19,6 +19,8 @@ mod taylor;
 
 mod optimize;
 
+mod order;
+
 mod bases;
 
 mod script;

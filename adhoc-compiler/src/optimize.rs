@@ -6,12 +6,13 @@ use syn::Result;
 use crate::bases::bases;
 use crate::graph::{Graph, Node, NodeId, Source};
 use crate::lower::Lowered;
-use crate::taylor::{Differentiated, Direction};
+use crate::order::halves;
+use crate::taylor::{Differentiated, Method};
 
 /// The largest constant exponent that is multiplied out. Beyond it, `powf` is more accurate.
 const MAX_WHOLE_EXPONENT: f64 = 32.0;
 
-/// A kernel in two halves: the value, then the derivatives.
+/// A kernel in two halves: the value, then the derivatives. The density of a `norm_cdf` is in the first.
 pub struct Program {
     pub graph: Graph,
     pub value: Vec<NodeId>,
@@ -29,7 +30,7 @@ pub struct Program {
     pub names: Vec<(String, Option<NodeId>, bool)>,
     /// For each node, whether the host computes it too and decides something by it.
     pub is_decisive: Vec<bool>,
-    pub direction: Direction,
+    pub method: Method,
 }
 
 impl Program {
@@ -49,14 +50,15 @@ impl Program {
             bases: Vec::new(),
             names: Vec::new(),
             is_decisive: vec![false; output_count],
-            direction: Direction::Reverse,
+            method: Method::default(),
         }
     }
 
-    /// The operations of each half.
+    /// The operations of the value, and those that the derivatives add.
     pub fn operation_counts(&self) -> [usize; 2] {
-        [&self.value, &self.derivatives]
-            .map(|half| half.iter().map(|&id| cost(self.graph[id])).sum())
+        let total = |nodes: &[NodeId]| nodes.iter().map(|&id| cost(self.graph[id])).sum::<usize>();
+        let value = total(&self.value_graph());
+        [value, total(&self.value) + total(&self.derivatives) - value]
     }
 
     /// The nodes that the results and the kept intermediates are computed from, in order.
@@ -79,7 +81,7 @@ pub fn optimize(
     differentiated: Differentiated,
     kept: &[NodeId],
 ) -> Result<Program> {
-    let Differentiated { graph: old, outputs, raised, direction, .. } = differentiated;
+    let Differentiated { graph: old, outputs, raised, method, .. } = differentiated;
     let is_primal = |id: NodeId| id.index() < lowered.graph.len();
     let roots = [&outputs[..], kept].concat();
     let is_live = live_nodes(&old, &roots);
@@ -97,7 +99,8 @@ pub fn optimize(
     let mut graph = Graph::default();
     let mut new: Vec<Option<NodeId>> = vec![None; old.len()];
     let mut primal_count = 0;
-    for id in old.ids().filter(|id| is_live[id.index()]) {
+    let [first, second] = halves(&old, lowered.graph.len(), &is_live, &roots);
+    for (position, &id) in first.iter().chain(&second).enumerate() {
         let renamed =
             |operand: NodeId| new[operand.index()].expect("operands of a live node are live");
         // Fusing changes rounding, so the value, which must match the plain function, is spared.
@@ -131,7 +134,7 @@ pub fn optimize(
             }
             node => graph.insert(node.map(renamed)),
         });
-        if is_primal(id) {
+        if position < first.len() {
             primal_count = graph.len();
         }
     }
@@ -180,7 +183,7 @@ pub fn optimize(
         bases,
         names,
         is_decisive,
-        direction,
+        method,
     })
 }
 

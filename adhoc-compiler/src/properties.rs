@@ -9,7 +9,7 @@ use crate::link::Library;
 use crate::lower::{Lowered, lower};
 use crate::optimize::optimize;
 use crate::request::Request;
-use crate::taylor::{Direction, Goal, differentiate_in};
+use crate::taylor::{Goal, differentiate_every_way};
 
 const PROGRAMS: u64 = 600;
 
@@ -53,15 +53,11 @@ fn lowered(program: &Program) -> (Request, Lowered) {
 fn check(program: &Program) {
     let (request, lowered) = lowered(program);
     let mut graphs: Vec<(String, Graph, Vec<NodeId>)> = Vec::new();
-    for direction in [Direction::Reverse, Direction::Forward] {
-        let raw = differentiate_in(direction, &lowered, &Goal::of(&request));
-        graphs.push((format!("the {direction:?} graph"), raw.graph.clone(), raw.outputs.clone()));
+    for raw in differentiate_every_way(&lowered, &Goal::of(&request)) {
+        let name = format!("the graph by {:?}", raw.method);
+        graphs.push((name.clone(), raw.graph.clone(), raw.outputs.clone()));
         let optimized = optimize(&lowered, raw, &[]).unwrap();
-        graphs.push((
-            format!("the optimised {direction:?} graph"),
-            optimized.graph,
-            optimized.outputs,
-        ));
+        graphs.push((format!("{name}, optimised"), optimized.graph, optimized.outputs));
     }
     for point in &program.points {
         let reference = Reference::new(program, point);

@@ -3,6 +3,7 @@
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
+use crate::special::{norm_cdf, norm_pdf};
 
 /// One row, or several.
 ///
@@ -60,6 +61,20 @@ pub trait Lanes:
     /// `op` of each pair of lanes, likewise.
     fn zip(self, other: Self, op: Binary, f: impl Fn(f64, f64) -> f64) -> Self;
 
+    /// `norm_cdf` of each of up to four numbers, then `norm_pdf` of each. The second half may be
+    /// anything unless `wants_densities`.
+    #[inline]
+    fn normals<const N: usize>(x: [Self; N], wants_densities: bool) -> [[Self; N]; 2] {
+        let mut both = [x; 2];
+        for (k, x) in x.into_iter().enumerate() {
+            both[0][k] = x.map(Unary::NormCdf, norm_cdf);
+            if wants_densities {
+                both[1][k] = x.map(Unary::NormPdf, norm_pdf);
+            }
+        }
+        both
+    }
+
     /// `op` with the bits of the scalar function, from which a vector one may differ.
     #[inline]
     fn as_scalar(self, op: Unary) -> Self {
@@ -110,6 +125,18 @@ impl Lanes for f64 {
     type Mask = bool;
 
     const PLAIN_ROWS: usize = 1;
+
+    #[cfg(feature = "runtime")]
+    #[inline(always)]
+    fn normals<const N: usize>(x: [f64; N], _: bool) -> [[f64; N]; 2] {
+        use crate::simd::row;
+        let first = |numbers: &[f64]| *numbers.first_chunk().expect("there are at most four");
+        match x[..] {
+            [a] => <[f64; 2]>::from(row::one(a)).map(|number| [number; N]),
+            [a, b] => row::two(a, b).map(|half| first(&half)),
+            _ => row::four(x[0], x[1], x[2], x[N - 1]).map(|half| first(&half)),
+        }
+    }
 
     inlined! {
         fn row(self, _: usize) -> f64 { self }

@@ -20,10 +20,12 @@ pub(super) fn explanation(
 ) -> String {
     let [value, derivatives] = program.operation_counts();
     let stored = Stored::new(program);
-    let method = match program.direction {
+    let direction = match program.method.direction {
         Direction::Reverse => "Taylor back-propagation",
         Direction::Forward => "forward Taylor propagation, which takes fewer operations here",
     };
+    let start = if program.method.is_from_gradient { ", from a gradient in which terms cancel" } else { "" };
+    let method = format!("{direction}{start}");
     let passive = match layout.runs_body {
         true => format!(
             "runs once for each row, and gives the kernel {}",

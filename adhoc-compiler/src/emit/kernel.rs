@@ -155,6 +155,7 @@ fn workings(
         stored.masks.len(),
     ]
     .map(literal);
+    let operations = literal(program.operation_counts()[1]);
     let has_host = layout.runs_body || layout.slot_count > 0;
     let has_slices = request.has_slices();
     let derivatives = request.entries().map(|entry| {
@@ -180,6 +181,7 @@ fn workings(
     quote! {
         impl #runtime::Program<#parameters, #slots, #outputs> for #module::Kernel {
             const ENTRIES: usize = #entries;
+            const OPERATIONS: usize = #operations;
 
             #[inline(always)]
             fn run<__L: #runtime::Number>(
@@ -188,7 +190,7 @@ fn workings(
                 __outputs: &mut [__L; #outputs],
             ) {
                 let mut __stored = #runtime::blank(__outputs[0]);
-                __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, &mut __stored);
+                __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, true, &mut __stored);
                 __adhoc_program::derivatives(__outputs[0], &__stored, __outputs);
             }
 
@@ -199,7 +201,7 @@ fn workings(
                 __outputs: &mut [__L; #outputs],
             ) {
                 let mut __stored = #runtime::blank(__outputs[0]);
-                __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, &mut __stored);
+                __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, false, &mut __stored);
                 #values
             }
         }
@@ -235,7 +237,7 @@ fn workings(
             fn first_half(__parameters: &[f64], __slots: &[f64]) -> Self::Stored {
                 let (__parameters, __slots) = (#runtime::sized(__parameters), #runtime::sized(__slots));
                 let mut __stored = #runtime::blank(0.0);
-                __adhoc_program::value(0.0, __parameters, __slots, &#constants, &mut __stored);
+                __adhoc_program::value(0.0, __parameters, __slots, &#constants, true, &mut __stored);
                 __stored
             }
 

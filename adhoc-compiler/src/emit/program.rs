@@ -11,9 +11,11 @@ use super::stages::Half;
 use super::{identifier, literal, runtime};
 use crate::graph::{Comparison, Node, NodeId};
 use crate::optimize::{Program, is_literal};
+use crate::order::normal_arguments;
 
 /// Names that the two functions use themselves, or that cannot be bound.
-const RESERVED: [&str; 13] = [
+const RESERVED: [&str; 15] = [
+"normals", "goes_on",
     "bases",
     "lanes",
     "carried",
@@ -70,7 +72,8 @@ impl Stored {
 
 pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> TokenStream {
     let runtime = runtime();
-    let writer = Writer { program, layout, names: names(program) };
+    let is_in_value = program.graph.reachable(&program.value_graph());
+    let writer = Writer { program, layout, names: names(program), is_in_value };
     let numbers =
         stored.numbers.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.0), k)));
     let masks = stored.masks.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.1), k)));
@@ -93,6 +96,7 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
             ("parameters", quote!(&[L; #parameter_count])),
             ("slots", quote!(&[L; #slot_count])),
             ("constants", quote!(&[f64; #constant_count])),
+            ("goes_on", quote!(bool)),
             ("stored", quote!(&mut Stored<L>)),
         ],
         nodes: &program.value,
@@ -173,15 +177,31 @@ pub(super) struct Writer<'a> {
     pub program: &'a Program,
     layout: &'a Layout,
     names: Vec<Ident>,
+    /// For each node, whether a result or a kept intermediate needs it.
+    is_in_value: Vec<bool>,
 }
 
 impl Writer<'_> {
-    pub fn binding(&self, id: NodeId) -> TokenStream {
-        if is_literal(self.program.graph[id]) {
-            return TokenStream::new();
+    /// Binds one node, or the several of one call of `normals`.
+    pub fn binding(&self, step: &[NodeId]) -> TokenStream {
+        let arguments = normal_arguments(self.program, step);
+        if arguments.is_empty() {
+            let (name, value) = (&self.names[step[0].index()], self.expression(step[0]));
+            return quote!(let #name = #value;);
         }
-        let (name, value) = (&self.names[id.index()], self.expression(id));
-        quote!(let #name = #value;)
+        let (mut parts, mut wanted) = (TokenStream::new(), quote!(false));
+        for &id in step {
+            let Node::Unary(op, x) = self.program.graph[id] else { continue };
+            let (name, is_density) = (&self.names[id.index()], op == Unary::NormPdf);
+            let half = indexed(quote!(normals), usize::from(is_density));
+            let place = indexed(half, arguments.iter().take_while(|&&other| other != x).count());
+            parts.extend(quote!(let #name = #place;));
+            if is_density && wanted.to_string() != "true" {
+                wanted = if self.is_in_value[id.index()] { quote!(true) } else { quote!(goes_on) };
+            }
+        }
+        let arguments = arguments.into_iter().map(|x| self.operand(x));
+        quote!(let normals = L::normals([#(#arguments),*], #wanted); #parts)
     }
 
     pub fn operand(&self, id: NodeId) -> TokenStream {

@@ -13,8 +13,9 @@ use super::program::{Writer, indexed};
 use super::{literal, runtime};
 use crate::graph::NodeId;
 use crate::optimize::is_literal;
+use crate::order::steps;
 
-/// The most nodes in one function.
+/// The most steps in one function.
 const STAGE: usize = 500;
 
 pub(super) struct Half<'a> {
@@ -62,14 +63,17 @@ impl Half<'_> {
         let graph = &writer.program.graph;
         let mut nodes = self.nodes.to_vec();
         nodes.retain(|&id| !is_literal(graph[id]));
-        let length = nodes.len().div_ceil(nodes.len().div_ceil(STAGE).max(1)).max(1);
-        let stages: Vec<&[NodeId]> =
-            if nodes.is_empty() { vec![&[]] } else { nodes.chunks(length).collect() };
+        let steps = steps(writer.program, &nodes);
+        let length = steps.len().div_ceil(steps.len().div_ceil(STAGE).max(1)).max(1);
+        let stages: Vec<&[&[NodeId]]> =
+            if steps.is_empty() { vec![&[]] } else { steps.chunks(length).collect() };
         let mut last_stage: FxHashMap<NodeId, usize> = FxHashMap::default();
-        for (position, &id) in nodes.iter().enumerate() {
-            graph.for_each_operand(graph[id], |operand| {
-                last_stage.insert(operand, position / length);
-            });
+        for (position, step) in steps.iter().enumerate() {
+            for &id in *step {
+                graph.for_each_operand(graph[id], |operand| {
+                    last_stage.insert(operand, position / length);
+                });
+            }
         }
         let mut places: FxHashMap<NodeId, TokenStream> = self.reads.iter().cloned().collect();
         let mut writes: FxHashMap<NodeId, Vec<&TokenStream>> = FxHashMap::default();
@@ -87,32 +91,34 @@ impl Half<'_> {
 
         let mut carried = Carried::default();
         let mut bodies: Vec<TokenStream> = Vec::new();
-        for (stage, ids) in stages.into_iter().enumerate() {
+        for (stage, steps) in stages.into_iter().enumerate() {
             let mut body = std::mem::take(&mut copies);
             let mut loaded: BTreeSet<NodeId> = BTreeSet::new();
-            for &id in ids {
-                graph.for_each_operand(graph[id], |operand| {
-                    if let Some(place) =
-                        places.get(&operand).filter(|_| operand < ids[0] && loaded.insert(operand))
-                    {
-                        let name = writer.operand(operand);
-                        body.extend(quote!(let #name = #place;));
-                        if last_stage[&operand] == stage {
-                            carried.free(operand);
-                        }
+            for &step in steps {
+                let mut operands: Vec<NodeId> = Vec::new();
+                step.iter().for_each(|&id| graph.for_each_operand(graph[id], |a| operands.push(a)));
+                for operand in operands {
+                    let is_new = |_: &&TokenStream| operand < steps[0][0] && loaded.insert(operand);
+                    let Some(place) = places.get(&operand).filter(is_new) else { continue };
+                    let name = writer.operand(operand);
+                    body.extend(quote!(let #name = #place;));
+                    if last_stage[&operand] == stage {
+                        carried.free(operand);
                     }
-                });
-                body.extend(writer.binding(id));
-                // Written at once, which frees its register.
-                let mut targets: Vec<TokenStream> =
-                    writes.remove(&id).into_iter().flatten().cloned().collect();
-                if last_stage.get(&id).is_some_and(|&last| last > stage) {
-                    let place = carried.place(id, graph[id].is_mask());
-                    places.insert(id, place.clone());
-                    targets.push(place);
                 }
-                let name = writer.operand(id);
-                body.extend(quote!(#(#targets = #name;)*));
+                body.extend(writer.binding(step));
+                for &id in step {
+                    // Written at once, which frees its register.
+                    let mut targets: Vec<TokenStream> =
+                        writes.remove(&id).into_iter().flatten().cloned().collect();
+                    if last_stage.get(&id).is_some_and(|&last| last > stage) {
+                        let place = carried.place(id, graph[id].is_mask());
+                        places.insert(id, place.clone());
+                        targets.push(place);
+                    }
+                    let name = writer.operand(id);
+                    body.extend(quote!(#(#targets = #name;)*));
+                }
             }
             bodies.push(body);
         }

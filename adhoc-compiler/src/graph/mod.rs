@@ -65,6 +65,10 @@ impl Graph {
         });
     }
 
+    pub fn find(&self, node: Node) -> Option<NodeId> {
+        self.ids.get(&node).copied()
+    }
+
     /// Adds `node` as it is, unless the graph has it already.
     pub fn insert(&mut self, node: Node) -> NodeId {
         if let Some(&id) = self.ids.get(&node) {
@@ -103,7 +107,8 @@ impl Graph {
     }
 
     pub fn unary(&mut self, op: Unary, a: NodeId) -> NodeId {
-        match self.as_constant(a) {
+        // The last bit of the normal distribution depends on the processor that runs it.
+        match self.as_constant(a).filter(|_| !matches!(op, Unary::NormCdf | Unary::NormPdf)) {
             Some(x) => self.constant(op.value(x)),
             None => self.insert(Node::Unary(op, a)),
         }

@@ -8,18 +8,23 @@ use adhoc_core::rules::Binary;
 use rustc_hash::FxHashMap;
 
 use super::Raised;
-use super::guard::{Guard, Guards};
+use super::guard::{Guard, Guards, excluded, says_finite};
+use super::factors::{Factors, Product};
+use super::identity::{self, densities};
 use super::interner::Interner;
-use crate::graph::{Graph, NodeId};
+use super::normal_form::{NormalForms, cancelled};
+use super::powers::{Powers, common, multiplied};
+use crate::graph::{Graph, Node, NodeId};
 
 /// A term with more different nodes than this becomes one node before it is carried further, or a
 /// long chain would multiply out its whole length at every link.
 const MAX_CARRIED: usize = 6;
 
-/// A number is carried only between these sizes, lest it overflow where the product would not.
-const CARRIED_SIZES: std::ops::Range<f64> = 1e-60..1e60;
+/// A term with a density is compared with so many others of its sum.
+const MAX_COMPARED: usize = 4;
 
-type Powers = [(NodeId, i32)];
+/// A number is carried only between these sizes, lest it overflow where the product would not.
+pub(super) const CARRIED_SIZES: std::ops::Range<f64> = 1e-60..1e60;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Term {
@@ -48,17 +53,32 @@ impl Term {
 
 pub(super) struct Algebra {
     pub graph: Graph,
+    /// Whether terms that are not constants have cancelled.
+    pub has_cancelled: bool,
+    /// `None` if no identities are sought.
+    forms: Option<NormalForms>,
     work: usize,
     guards: Guards,
+    factors: Factors,
+    contractions: FxHashMap<u32, (f64, u32)>,
     powers: Interner<(NodeId, i32)>,
     products: FxHashMap<(u32, u32), u32>,
     built: FxHashMap<u32, NodeId>,
 }
 
 impl Algebra {
-    pub fn new(graph: Graph) -> Self {
-        let (products, built) = (FxHashMap::default(), FxHashMap::default());
-        Self { graph, work: 0, guards: Guards::new(), powers: Interner::new(), products, built }
+    pub fn new(graph: Graph, seeks_identities: bool) -> Self {
+        Self {
+ has_cancelled: false, forms: seeks_identities.then(|| NormalForms::new(&graph)),
+            factors: Factors::new(&graph),
+            graph,
+            work: 0,
+            guards: Guards::new(),
+            contractions: FxHashMap::default(),
+            powers: Interner::new(),
+            products: FxHashMap::default(),
+            built: FxHashMap::default(),
+        }
     }
 
     /// A measure of the time spent, for giving up on a request that is too large.
@@ -78,6 +98,20 @@ impl Algebra {
     pub fn constant(&mut self, value: f64) -> Term {
         let node = self.graph.constant(value);
         self.term(node)
+    }
+
+    /// `term` in the factors of its nodes. It may then round differently, so no rule compares it.
+    pub fn expanded(&mut self, term: Term) -> Term {
+        let (scale, powers): Product = self.factors.expanded(&self.powers.list(term.powers));
+        Term { powers: self.powers.number(&powers), ..term }.scaled(scale)
+    }
+
+    fn contracted(&mut self, term: Term) -> Term {
+        let (scale, powers) = *self.contractions.entry(term.powers).or_insert_with(|| {
+            let (scale, powers) = self.factors.contracted(&self.powers.list(term.powers));
+            (scale, self.powers.number(&powers))
+        });
+        Term { factor: term.factor * scale, powers, ..term }
     }
 
     /// `term` where `mask` holds, and a zero that absorbs everything elsewhere.
@@ -130,6 +164,8 @@ impl Algebra {
             earlier.factor += if are_alike { later.factor } else { 0.0 };
             are_alike
         });
+        self.merge_equal_densities(&mut terms);
+        self.has_cancelled |= terms.iter().any(|term| term.is_zero() && term.powers != 0);
         terms.retain(|term| !term.is_zero());
         let mut groups: Vec<Term> = Vec::new();
         for group in terms.chunk_by(|a, b| a.guard == b.guard) {
@@ -150,8 +186,35 @@ impl Algebra {
         self.sum(parts)
     }
 
+    /// Adds each term to an earlier one that an identity makes it a multiple of.
+    fn merge_equal_densities(&mut self, terms: &mut [Term]) {
+        let Self { forms: Some(forms), graph, powers, guards, work, .. } = self else { return };
+        let bells = terms.iter().enumerate().filter_map(|(position, term)| {
+            let arguments = Some(densities(graph, &powers.list(term.powers))).filter(|a| !a.is_empty())?;
+            let mut masks = guards.masks(term.guard).to_vec();
+            masks.retain(|&mask| !says_finite(graph, mask, &arguments));
+            Some((position, masks))
+        });
+        let bells: Vec<(usize, Vec<NodeId>)> = bells.collect();
+        for (count, (later, masks)) in bells.iter().enumerate() {
+            for (earlier, _) in bells[..count].iter().rev().take(MAX_COMPARED).filter(|b| b.1 == *masks) {
+                let (a, b) = (terms[*earlier], terms[*later]);
+                if a.is_zero() || b.is_zero() {
+                    continue;
+                }
+                *work += 4;
+                let quotient = multiplied(&powers.list(b.powers), &powers.list(a.powers), -1);
+                if let Some(ratio) = identity::constant(forms, graph, &quotient) {
+                    terms[*earlier].factor = cancelled(a.factor, b.factor * ratio);
+                    terms[*later].factor = 0.0;
+                }
+            }
+        }
+    }
+
     /// `term` without its guard, and zero outside `mask`.
     fn masked(&mut self, term: Term, mask: NodeId) -> Term {
+        let term = self.contracted(term);
         let (inside, zero) = (self.build(term.powers), self.graph.constant(0.0));
         let node = self.graph.select(mask, inside, zero);
         self.term(node).scaled(term.factor)
@@ -163,7 +226,7 @@ impl Algebra {
         {
             return term;
         }
-        let node = self.scaled_node(term.factor, term.powers);
+        let node = self.unguarded_node(term);
         Term { guard: term.guard, ..self.term(node) }
     }
 
@@ -176,11 +239,16 @@ impl Algebra {
         for term in &terms[1..] {
             shared = common(&shared, &self.powers.list(term.powers));
         }
-        let unit = unit(terms);
-        let mut total: Option<NodeId> = None;
-        for term in terms {
+        let mut parts: Vec<Term> = Vec::new();
+        for &term in terms {
             let rest = multiplied(&self.powers.list(term.powers), &shared, -1);
-            let (factor, rest) = (term.factor / unit, self.powers.number(&rest));
+            let powers = self.powers.number(&rest);
+            parts.push(self.contracted(Term { powers, ..term }));
+        }
+        let unit = unit(&parts);
+        let mut total: Option<NodeId> = None;
+        for part in parts {
+            let (factor, rest) = (part.factor / unit, part.powers);
             total = Some(match total {
                 None => self.scaled_node(factor, rest),
                 Some(total) => {
@@ -217,7 +285,18 @@ impl Algebra {
             return self.graph.constant(0.0);
         }
         let mask = self.guards.mask(&mut self.graph, term.guard, Guard::ALWAYS);
-        let (inside, zero) = (self.scaled_node(term.factor, term.powers), self.graph.constant(0.0));
+        let zero = self.graph.constant(0.0);
+        // A function that is zero outside the guard needs none.
+        if let [(node, 1)] = *self.powers.list(term.powers)
+            && let (Node::Unary(op, x), Some((y, end))) = (self.graph[node], excluded(&self.graph, mask))
+            && x == y
+            && end.is_infinite()
+            && op.value(end).to_bits() == 0
+            && term.factor.abs() == 1.0
+        {
+            return if term.factor > 0.0 { node } else { self.graph.binary(Binary::Sub, zero, node) };
+        }
+        let inside = self.unguarded_node(term);
         self.graph.select(mask, inside, zero)
     }
 
@@ -228,9 +307,14 @@ impl Algebra {
             return absent;
         }
         let mask = self.guards.mask(&mut self.graph, term.guard, Guard::ALWAYS);
-        let inside = self.scaled_node(term.factor, term.powers);
+        let inside = self.unguarded_node(term);
         let present = self.graph.binary(Binary::Add, inside, zero);
         self.graph.select(mask, present, absent)
+    }
+
+    fn unguarded_node(&mut self, term: Term) -> NodeId {
+        let term = self.contracted(term);
+        self.scaled_node(term.factor, term.powers)
     }
 
     fn scaled_node(&mut self, factor: f64, powers: u32) -> NodeId {
@@ -277,28 +361,6 @@ impl Algebra {
             _ => powers[powers.len() - 1],
         })
     }
-}
-
-/// `a * b^exponent`.
-fn multiplied(a: &Powers, b: &Powers, exponent: i32) -> Vec<(NodeId, i32)> {
-    let mut product = a.to_vec();
-    for &(node, power) in b {
-        match product.binary_search_by_key(&node, |&(node, _)| node) {
-            Ok(position) => product[position].1 += power * exponent,
-            Err(position) => product.insert(position, (node, power * exponent)),
-        }
-    }
-    product.retain(|&(_, power)| power != 0);
-    product
-}
-
-/// The powers that divide both, without changing the sign of any exponent.
-fn common(a: &Powers, b: &Powers) -> Vec<(NodeId, i32)> {
-    let shared = a.iter().filter_map(|&(node, x)| {
-        let &(_, y) = b.iter().find(|&&(other, y)| other == node && x.signum() == y.signum())?;
-        Some((node, x.abs().min(y.abs()) * x.signum()))
-    });
-    shared.collect()
 }
 
 /// A factor to take out of a sum: one that divides the others exactly, and leaves the most ones.

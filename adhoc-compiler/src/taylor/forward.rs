@@ -13,7 +13,7 @@ use crate::graph::{Node, NodeId};
 
 /// The series of each of `results` in the inputs; `None` if that takes too much work.
 pub(super) fn propagate(expansion: &Expansion<'_>, results: &[NodeId]) -> Option<Vec<Series>> {
-    let algebra = &expansion.algebra;
+    let algebra = expansion.algebra;
     let (ids, needed) = (algebra.borrow().graph.ids(), algebra.borrow().graph.reachable(results));
     let mut known: Vec<Series> = Vec::new();
     for id in ids {

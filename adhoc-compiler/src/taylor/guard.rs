@@ -3,8 +3,15 @@
 //! They keep a NaN in the branch not taken, or an infinity beside a flat function, out of a
 //! derivative. Carried beside the terms, they cost an operation only where different ones meet.
 
+use std::rc::Rc;
+
+use adhoc_core::rules::Unary;
+
 use super::interner::Interner;
-use crate::graph::{Graph, Node, NodeId};
+use crate::graph::{Comparison, Graph, Node, NodeId};
+
+/// A disjunction of more masks than this is not simplified.
+const MAX_CASES: usize = 8;
 
 /// A conjunction of masks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,6 +29,10 @@ pub(super) struct Guards {
 impl Guards {
     pub fn new() -> Self {
         Self { lists: Interner::new(), masks_visited: 0 }
+    }
+
+    pub fn masks(&self, guard: Guard) -> Rc<[NodeId]> {
+        self.lists.list(guard.0)
     }
 
     /// `None` if `mask` never holds.
@@ -46,10 +57,21 @@ impl Guards {
         self.masks_visited += lists.iter().map(|list| list.len()).sum::<usize>();
         let mut shared: Vec<NodeId> = lists[0].to_vec();
         shared.retain(|mask| lists.iter().all(|list| list.binary_search(mask).is_ok()));
-        let mut either = graph.truth(false);
+        let mut cases: Vec<NodeId> = Vec::new();
         for list in &lists {
             let own = all(graph, list.iter().filter(|mask| shared.binary_search(mask).is_err()));
-            either = graph.or(either, own);
+            cases.extend(disjuncts(graph, own));
+        }
+        // In one order and with no case that another covers, so that equal guards are one node.
+        cases.sort_unstable();
+        cases.dedup();
+        let terms: Vec<Vec<NodeId>> = cases.iter().map(|&case| conjuncts(graph, case)).collect();
+        let mut either = graph.truth(false);
+        for (&case, own) in cases.iter().zip(&terms) {
+            let covers = |other: &Vec<NodeId>| other.len() < own.len() && other.iter().all(|mask| own.contains(mask));
+            if cases.len() > MAX_CASES || !terms.iter().any(covers) {
+                either = graph.or(either, case);
+            }
         }
         shared.extend(conjuncts(graph, either));
         self.normalized(graph, shared).unwrap_or(Guard::ALWAYS)
@@ -79,14 +101,30 @@ impl Guards {
         }
         let is_implied = |mask: NodeId| match graph[mask] {
             Node::Truth(_) => true,
-            Node::Or(a, b) => {
-                [a, b].iter().any(|&side| conjuncts(graph, side).into_iter().all(holds))
+            Node::Or(..) => {
+                let cases = disjuncts(graph, mask);
+                cases.iter().any(|&case| conjuncts(graph, case).into_iter().all(holds))
             }
-            _ => false,
+            _ => excluded(graph, mask).is_some_and(|(x, number)| {
+                number.is_infinite() && masks.iter().any(|&other| says_finite(graph, other, &[x]))
+            }),
         };
         let kept: Vec<NodeId> = masks.iter().copied().filter(|&mask| !is_implied(mask)).collect();
         Some(Guard(self.lists.number(&kept)))
     }
+}
+
+/// A node and a constant, if `mask` says that they differ.
+pub(super) fn excluded(graph: &Graph, mask: NodeId) -> Option<(NodeId, f64)> {
+    let Node::Not(inner) = graph[mask] else { return None };
+    let Node::Compare(Comparison::Equals, x, constant) = graph[inner] else { return None };
+    Some((x, graph.as_constant(constant)?))
+}
+
+/// Whether `mask` says that one of `arguments` is not infinite, and no more.
+pub(super) fn says_finite(graph: &Graph, mask: NodeId, arguments: &[NodeId]) -> bool {
+    matches!(excluded(graph, mask), Some((size, f64::INFINITY))
+        if matches!(graph[size], Node::Unary(Unary::Abs, x) if arguments.contains(&x)))
 }
 
 fn conjuncts(graph: &Graph, mask: NodeId) -> Vec<NodeId> {
@@ -94,6 +132,18 @@ fn conjuncts(graph: &Graph, mask: NodeId) -> Vec<NodeId> {
     while let Some(mask) = pending.pop() {
         match graph[mask] {
             Node::And(a, b) => pending.extend([a, b]),
+            _ => found.push(mask),
+        }
+    }
+    found
+}
+
+/// The cases of `mask`, opened until there are `MAX_CASES`.
+fn disjuncts(graph: &Graph, mask: NodeId) -> Vec<NodeId> {
+    let (mut pending, mut found) = (vec![mask], Vec::new());
+    while let Some(mask) = pending.pop() {
+        match graph[mask] {
+            Node::Or(a, b) if pending.len() + found.len() + 2 <= MAX_CASES => pending.extend([a, b]),
             _ => found.push(mask),
         }
     }

@@ -4,6 +4,8 @@ mod reverse;
 
 mod forward;
 
+mod gradient;
+
 mod series;
 
 mod prune;
@@ -15,6 +17,14 @@ mod monomial;
 mod symbol;
 
 mod algebra;
+
+mod identity;
+
+mod normal_form;
+
+mod factors;
+
+mod powers;
 
 mod guard;
 
@@ -31,6 +41,7 @@ use crate::lower::Lowered;
 use crate::optimize::operation_count;
 use crate::request::{Derivative, Request};
 use algebra::{Algebra, Term};
+use gradient::without;
 use monomial::Monomial;
 use polynomial::Series;
 use prune::Pruner;
@@ -45,7 +56,9 @@ pub struct Differentiated {
     pub outputs: Vec<NodeId>,
     /// By base, then by rising degree.
     pub raised: Vec<Raised>,
-    pub direction: Direction,
+    pub method: Method,
+    /// Whether terms that are not constants cancelled.
+    has_cancelled: bool,
     operations: usize,
     work: usize,
 }
@@ -58,8 +71,16 @@ pub struct Raised {
     pub product: NodeId,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Method {
+    /// Whether the higher derivatives are those of a simplified gradient.
+    pub is_from_gradient: bool,
+    pub direction: Direction,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Direction {
+    #[default]
     Reverse,
     Forward,
 }
@@ -97,26 +118,57 @@ impl Goal {
             span,
         }
     }
+
+    fn order(&self) -> usize {
+        self.entries.iter().map(Vec::len).max().unwrap_or(0)
+    }
+}
+
+/// Nodes to expand, and the graph that they are in.
+struct Problem {
+    graph: Graph,
+    raised: Vec<Raised>,
+    /// A derivative comes from the first part that can give it.
+    parts: Vec<Part>,
+}
+
+struct Part {
+    /// The input that the roots are slopes in; `None` if they are the results themselves.
+    lead: Option<usize>,
+    /// One for each result.
+    roots: Vec<NodeId>,
+    pruner: Pruner,
+    order: usize,
+}
+
+impl Problem {
+    fn of(lowered: &Lowered, goal: &Goal) -> Self {
+        let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
+        let whole = Part { lead: None, roots: lowered.results.clone(), pruner, order: goal.order() };
+        Self { graph: lowered.graph.clone(), raised: Vec::new(), parts: vec![whole] }
+    }
+}
+
+fn problems(lowered: &Lowered, goal: &Goal) -> impl Iterator<Item = Problem> {
+    gradient::simplified(lowered, goal, MAX_WORK / 16).into_iter().chain([Problem::of(lowered, goal)])
 }
 
 pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
-    let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
-    let run =
-        |direction: Direction, budget: usize| expand(lowered, goal, &pruner, direction, budget);
-    // The likelier winner goes first, so that the other can be given up early.
-    let [first, second] = match lowered.inputs.len() <= 2 {
+    // The likelier winner goes first, so that the others can be given up early.
+    let directions = match lowered.inputs.len() <= 2 {
         true => [Direction::Forward, Direction::Reverse],
         false => [Direction::Reverse, Direction::Forward],
     };
-    let first = run(first, MAX_WORK);
-    let second = run(
-        second,
-        first.as_ref().map_or(MAX_WORK / 2, |first| (2 * first.work + 200).min(MAX_WORK)),
-    );
-    let cheapest = first
-        .into_iter()
-        .chain(second)
-        .min_by_key(|d| (d.operations, d.direction == Direction::Forward));
+    let problems: Vec<Problem> = problems(lowered, goal).collect();
+    let attempts = directions.iter().flat_map(|&d| problems.iter().map(move |p| (p, d)));
+    let (mut cheapest, mut allowance): (Option<Differentiated>, usize) = (None, MAX_WORK);
+    for (problem, direction) in attempts {
+        let budget = cheapest.as_ref().map_or(allowance, |best| allowance.min(2 * best.work + 200));
+        let attempt = expand(lowered, goal, problem, direction, budget);
+        if std::env::var("TRACE").is_ok() { eprint!("[{:?}]", attempt.as_ref().map(|a| (a.operations, a.work))); }
+        allowance /= if attempt.is_some() { 1 } else { 2 };
+        cheapest = cheapest.into_iter().chain(attempt).min_by_key(|d| (d.operations, d.method));
+    }
     cheapest.ok_or_else(|| {
         let message = "this kernel would be too large to compile; \
                        lower `order`, or list the derivatives you need in `select`";
@@ -124,15 +176,20 @@ pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
     })
 }
 
+/// The outcome of each method.
 #[cfg(test)]
-pub fn differentiate_in(direction: Direction, lowered: &Lowered, goal: &Goal) -> Differentiated {
-    let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
-    expand(lowered, goal, &pruner, direction, usize::MAX).expect("there is no budget")
+pub fn differentiate_every_way(lowered: &Lowered, goal: &Goal) -> Vec<Differentiated> {
+    let attempts = problems(lowered, goal).flat_map(|problem| {
+        [Direction::Reverse, Direction::Forward].map(|direction| {
+            expand(lowered, goal, &problem, direction, usize::MAX).expect("there is no budget")
+        })
+    });
+    attempts.collect()
 }
 
 /// One attempt, in one direction.
 struct Expansion<'a> {
-    algebra: RefCell<Algebra>,
+    algebra: &'a RefCell<Algebra>,
     pruner: &'a Pruner,
     order: usize,
     budget: usize,
@@ -140,7 +197,7 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     fn series(&self, id: NodeId) -> Series {
-        let mut series = series::series(&self.algebra, id, self.order);
+        let mut series = series::series(self.algebra, id, self.order);
         series.retain(|(monomial, _)| self.pruner.keeps(monomial));
         series
     }
@@ -153,39 +210,49 @@ impl Expansion<'_> {
 fn expand(
     lowered: &Lowered,
     goal: &Goal,
-    pruner: &Pruner,
+    problem: &Problem,
     direction: Direction,
     budget: usize,
 ) -> Option<Differentiated> {
-    let algebra = RefCell::new(Algebra::new(lowered.graph.clone()));
-    let order = goal.entries.iter().map(Vec::len).max().unwrap_or(0);
-    let expansion = Expansion { algebra, pruner, order, budget };
-    let series = match direction {
-        Direction::Reverse => reverse::propagate(&expansion, &lowered.results)?,
-        Direction::Forward => forward::propagate(&expansion, &lowered.results)?,
-    };
-    let mut algebra = expansion.algebra.into_inner();
+    let algebra = RefCell::new(Algebra::new(problem.graph.clone(), goal.order() == 1));
+    // For each part, for each result.
+    let mut coefficients: Vec<Vec<FxHashMap<Monomial, Term>>> = Vec::new();
+    for Part { roots, pruner, order, .. } in &problem.parts {
+        let expansion = Expansion { algebra: &algebra, pruner, order: *order, budget };
+        let series = match direction {
+            Direction::Reverse => reverse::propagate(&expansion, roots)?,
+            Direction::Forward => forward::propagate(&expansion, roots)?,
+        };
+        coefficients.push(series.into_iter().map(|series| series.into_iter().collect()).collect());
+    }
+    let mut algebra = algebra.into_inner();
     let mut outputs: Vec<NodeId> = Vec::new();
-    for (&result, series) in lowered.results.iter().zip(series) {
-        let coefficients: FxHashMap<Monomial, Term> = series.into_iter().collect();
+    for (result, &value) in lowered.results.iter().enumerate() {
         for derivative in &goal.entries {
-            let monomial: Monomial =
-                derivative.iter().map(|&input| lowered.inputs[input]).collect();
-            let coefficient = coefficients.get(&monomial).copied().unwrap_or(Term::ZERO);
-            outputs.push(match derivative[..] {
-                [] => result,
-                _ if goal.marks_absence => algebra.slope(coefficient),
-                _ => algebra.node(coefficient),
+            let source = problem.parts.iter().zip(&coefficients).find_map(|(part, series)| {
+                let rest = part.lead.map_or(Some(derivative.clone()), |lead| without(derivative, lead))?;
+                Some((part.roots[result], &series[result], rest))
             });
+            outputs.push(source.map_or(value, |(root, series, rest)| {
+                let monomial: Monomial = rest.iter().map(|&input| lowered.inputs[input]).collect();
+                let coefficient = series.get(&monomial).copied().unwrap_or(Term::ZERO);
+                match rest[..] {
+                    [] => root,
+                    _ if goal.marks_absence => algebra.slope(coefficient),
+                    _ => algebra.node(coefficient),
+                }
+            }));
         }
     }
-    let (raised, work, graph) = (algebra.raised(), algebra.work(), algebra.graph);
+    let mut raised = [algebra.raised(), problem.raised.clone()].concat();
+    raised.sort_unstable();
     Some(Differentiated {
-        operations: operation_count(&graph, &outputs),
-        graph,
+        operations: operation_count(&algebra.graph, &outputs),
         outputs,
         raised,
-        direction,
-        work,
+        method: Method { is_from_gradient: problem.parts[0].lead.is_some(), direction },
+        has_cancelled: algebra.has_cancelled,
+        work: algebra.work(),
+        graph: algebra.graph,
     })
 }

@@ -31,7 +31,8 @@ pub(super) fn series(algebra: &RefCell<Algebra>, id: NodeId, order: usize) -> Se
                 let (longer, repeats) = product(&monomial, &vec![operand; count]);
                 (monomial, weight) = (longer, weight * repeats);
             }
-            polynomial.add(monomial, derivative().scaled(weight));
+            let derivative = derivative().scaled(weight);
+            polynomial.add(monomial, algebra.borrow_mut().expanded(derivative));
         }
     };
     match node {

@@ -16,6 +16,10 @@ use crate::simd::Job;
 /// one would stall.
 const BLOCK: usize = 64;
 
+/// Up to this many operations, a kernel takes two vectors at once. In a longer one the derivatives
+/// keep the processor busy, and twice the values would not fit its registers.
+const MOST_INTERLEAVED: usize = 600;
+
 /// Each slot of each row of a block.
 pub(super) type SlotBlock<const S: usize> = [[f64; BLOCK]; S];
 
@@ -82,6 +86,8 @@ impl<K, const P: usize, const S: usize, const O: usize> Job for Pass<'_, K, Stor
 where
     K: Program<P, S, O>,
 {
+    const WAITS: bool = K::OPERATIONS <= MOST_INTERLEAVED;
+
     #[inline(always)]
     fn run<L: Packed>(mut self, lanes: L) {
         let mut block = [[UNFILLED; BLOCK]; S];
@@ -107,6 +113,8 @@ impl<K, const P: usize, const S: usize, const O: usize> Job
 where
     K: Program<P, S, O>,
 {
+    const WAITS: bool = K::OPERATIONS <= MOST_INTERLEAVED;
+
     #[inline(always)]
     fn run<L: Packed>(mut self, lanes: L) {
         let mut block = [[UNFILLED; BLOCK]; S];

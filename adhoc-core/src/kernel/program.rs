@@ -9,6 +9,8 @@ use crate::lanes::{Lanes, Number};
 pub trait Program<const P: usize, const S: usize, const O: usize> {
     /// How many of the outputs belong to each result, whose value is the first of them.
     const ENTRIES: usize;
+    /// How many operations the derivatives take.
+    const OPERATIONS: usize;
 
     /// Runs on one row for each lane.
     fn run<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]);

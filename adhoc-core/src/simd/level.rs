@@ -29,6 +29,9 @@ thread_local! {
 
 /// Work that is generic over its lanes.
 pub(crate) trait Job {
+    /// Whether it mostly waits for its own results, so that two vectors at once cost little more than one.
+    const WAITS: bool = false;
+
     /// Must be `#[inline(always)]`, to be compiled for the instruction set of `lanes`.
     fn run<L: Packed>(self, lanes: L);
 }
@@ -63,18 +66,18 @@ impl SimdLevel {
 
     pub(crate) fn dispatch(self, job: impl Job) {
         macro_rules! offer {
-            ($isa:ident, $token:ident) => {
+            ($isa:ident, $token:ident, $double:ident) => {
                 if let (Isa::$isa, Some(simd)) = (self.0, Level::new().$token()) {
-                    return super::vector::run(simd, job);
+                    return super::vector::run::<_, fearless_simd::$double<_>, _>(simd, job);
                 }
             };
         }
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        offer!(Avx512, as_avx512);
+        offer!(Avx512, as_avx512, f64x8);
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        offer!(Avx2, as_avx2);
+        offer!(Avx2, as_avx2, f64x8);
         #[cfg(target_arch = "aarch64")]
-        offer!(Neon, as_neon);
+        offer!(Neon, as_neon, f64x4);
         job.run(0.0_f64);
     }
 }

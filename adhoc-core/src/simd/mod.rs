@@ -4,6 +4,8 @@ mod level;
 
 mod vector;
 
+pub(crate) mod row;
+
 pub mod maths;
 
 pub(crate) use level::Job;

@@ -12,5 +12,5 @@ pub(crate) mod coefficients;
 
 pub use error_function::{erf, erfc, gaussian};
 pub use gamma::{gamma, ln_gamma};
-pub use normal::{norm_cdf, norm_inv, norm_pdf};
+pub use normal::{norm_cdf, norm_inv, norm_pdf, portable_normal};
 pub use polygamma::polygamma;

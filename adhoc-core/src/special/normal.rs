@@ -11,7 +11,10 @@ use super::coefficients::{
 /// Within 8 ulp, also in the tails, which underflow gradually and are zero from about 38.6.
 #[inline]
 pub fn norm_pdf(x: f64) -> f64 {
-    bell(at_most(x.abs(), NORMAL_LIMIT), 0.5, NORMAL_PEAK)
+    cfg_select! {
+        feature = "runtime" => crate::simd::row::density(x),
+        _ => portable_normal(x).1,
+    }
 }
 
 /// The standard normal distribution function: the probability of a draw below `x`.
@@ -20,12 +23,21 @@ pub fn norm_pdf(x: f64) -> f64 {
 /// zero from about -38.5. For `1 - norm_cdf(x)` use `norm_cdf(-x)`, which does not cancel.
 #[inline]
 pub fn norm_cdf(x: f64) -> f64 {
+    cfg_select! {
+        feature = "runtime" => crate::simd::row::one(x).0,
+        _ => portable_normal(x).0,
+    }
+}
+
+/// [`norm_cdf`] and [`norm_pdf`] on a processor with no fused multiply-add.
+pub fn portable_normal(x: f64) -> (f64, f64) {
     let a = at_most(x.abs(), NORMAL_LIMIT);
     let (p, q) = (polynomial(a, &NORMAL_EXCESS.0), polynomial(a, &NORMAL_EXCESS.1));
-    // The density times the Mills ratio: a caller that wants both pays for one exponential.
-    let tail = norm_pdf(x) * (q / (a * q + p));
+    let density = bell(a, 0.5, NORMAL_PEAK);
+    // The density times the Mills ratio.
+    let tail = density * (q / (a * q + p));
     // `1 - tail` or `tail`, by arithmetic: a branch on the sign would often be mispredicted.
-    (0.5 + 0.5_f64.copysign(x)) - tail.copysign(x)
+    ((0.5 + 0.5_f64.copysign(x)) - tail.copysign(x), density)
 }
 
 /// The standard normal quantile: the `x` at which [`norm_cdf`] is `p`.

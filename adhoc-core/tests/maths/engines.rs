@@ -17,7 +17,8 @@ pub enum Function {
 /// The name of each engine that has `function`, and its results at `xs`.
 pub fn evaluate(function: Function, xs: &[f64]) -> Vec<(&'static str, Vec<f64>)> {
     let scalar = scalar(function).map(|f| ("scalar", xs.iter().copied().map(f).collect()));
-    let results = scalar.into_iter();
+    let portable = portable(function).map(|f| ("portable", xs.iter().copied().map(f).collect()));
+    let results = scalar.into_iter().chain(portable);
     #[cfg(feature = "runtime")]
     let results = results.chain(vector::evaluate(function, xs, xs));
     results.collect()
@@ -33,6 +34,15 @@ fn scalar(function: Function) -> Option<fn(f64) -> f64> {
         Function::NormCdf => special::norm_cdf,
         Function::NormInv => special::norm_inv,
     })
+}
+
+/// What the scalar function is on a processor with no fused multiply-add, where that differs.
+fn portable(function: Function) -> Option<fn(f64) -> f64> {
+    match function {
+        Function::NormPdf => Some(|x| special::portable_normal(x).1),
+        Function::NormCdf => Some(|x| special::portable_normal(x).0),
+        _ => None,
+    }
 }
 
 #[cfg(feature = "runtime")]
@@ -51,14 +61,14 @@ pub mod vector {
         #[inline(always)]
         fn apply<S: Simd>(self, x: S::f64s, _: S::f64s) -> S::f64s {
             match self {
-                Self::Exp => maths::exp::<S>(x),
-                Self::Ln => maths::ln::<S>(x),
-                Self::Gaussian => maths::gaussian::<S>(x),
-                Self::Erf => maths::erf::<S>(x),
-                Self::Erfc => maths::erfc::<S>(x),
-                Self::NormPdf => maths::norm_pdf::<S>(x),
-                Self::NormCdf => maths::norm_cdf::<S>(x),
-                Self::NormInv => maths::norm_inv::<S>(x),
+                Self::Exp => maths::exp(x),
+                Self::Ln => maths::ln(x),
+                Self::Gaussian => maths::gaussian(x),
+                Self::Erf => maths::erf(x),
+                Self::Erfc => maths::erfc(x),
+                Self::NormPdf => maths::norm_pdf(x),
+                Self::NormCdf => maths::norm_cdf(x),
+                Self::NormInv => maths::norm_inv(x),
             }
         }
     }

@@ -13,7 +13,7 @@ struct Powf;
 impl Lanewise for Powf {
     #[inline(always)]
     fn apply<S: Simd>(self, x: S::f64s, y: S::f64s) -> S::f64s {
-        maths::powf::<S>(x, y)
+        maths::powf(x, y)
     }
 }
 

@@ -64,7 +64,7 @@ fn kernel(number: usize, stretch: &Stretch) -> TokenStream {
             #[inline]
             pub fn run<L: Number, const SLOPES: bool>(leaves: &[L], __outputs: &mut [L]) {
                 let mut __stored = #runtime::blank(__outputs[0]);
-                value(__outputs[0], #runtime::sized(leaves), &[], &[], &mut __stored);
+                value(__outputs[0], #runtime::sized(leaves), &[], &[], SLOPES, &mut __stored);
                 if SLOPES {
                     derivatives(__outputs[0], &__stored, #runtime::sized_mut(__outputs));
                 } else {

@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 
+use super::Doubles;
 use super::arithmetic::{at_most, mills_ratio, polynomial, splat};
 use super::coefficients::{ERF_SERIES, ERF_SERIES_LIMIT, ERFC_EXCESS, ERFC_PEAK};
 use super::exponential::bell;
@@ -9,35 +10,35 @@ use crate::special::coefficients::ERFC_LIMIT;
 
 /// `exp(-x^2)`, free of the error that rounding `x^2` would cause.
 #[inline(always)]
-pub fn gaussian<S: Simd>(x: S::f64s) -> S::f64s {
-    bell::<S>(magnitude::<S>(x), 1.0, 1.0)
+pub fn gaussian<S: Simd, V: Doubles<S>>(x: V) -> V {
+    bell(magnitude(x), 1.0, 1.0)
 }
 
 /// The complementary error function, `1 - erf(x)`.
 #[inline(always)]
-pub fn erfc<S: Simd>(x: S::f64s) -> S::f64s {
-    let tail = tail::<S>(x);
-    x.simd_lt(0.0).select(splat::<S>(x, 2.0) - tail, tail)
+pub fn erfc<S: Simd, V: Doubles<S>>(x: V) -> V {
+    let tail = tail(x);
+    x.simd_lt(0.0).select(splat(x, 2.0) - tail, tail)
 }
 
 /// The error function.
 #[inline(always)]
-pub fn erf<S: Simd>(x: S::f64s) -> S::f64s {
-    let a = magnitude::<S>(x);
-    let series = a.mul_add(polynomial::<S, _>(a * a, &ERF_SERIES), a);
-    let complement = splat::<S>(x, 1.0) - tail::<S>(x);
+pub fn erf<S: Simd, V: Doubles<S>>(x: V) -> V {
+    let a = magnitude(x);
+    let series = a.mul_add(polynomial(a * a, &ERF_SERIES), a);
+    let complement = splat(x, 1.0) - tail(x);
     a.simd_lt(ERF_SERIES_LIMIT).select(series, complement).copysign(x)
 }
 
 /// `erfc(|x|)`.
 #[inline(always)]
-fn tail<S: Simd>(x: S::f64s) -> S::f64s {
-    let a = magnitude::<S>(x);
-    bell::<S>(a, 1.0, ERFC_PEAK) * mills_ratio::<S, _, _>(a, &ERFC_EXCESS)
+fn tail<S: Simd, V: Doubles<S>>(x: V) -> V {
+    let a = magnitude(x);
+    bell(a, 1.0, ERFC_PEAK) * mills_ratio(a, &ERFC_EXCESS)
 }
 
 /// `|x|`, cut off where the Gaussian has vanished.
 #[inline(always)]
-fn magnitude<S: Simd>(x: S::f64s) -> S::f64s {
-    at_most::<S>(x.abs(), ERFC_LIMIT)
+fn magnitude<S: Simd, V: Doubles<S>>(x: V) -> V {
+    at_most(x.abs(), ERFC_LIMIT)
 }

@@ -4,6 +4,7 @@ use std::f64::consts::LOG2_E;
 
 use fearless_simd::prelude::*;
 
+use super::Doubles;
 use super::arithmetic::{polynomial, within};
 use super::coefficients::{EXP_REMAINDER, LN_2_HIGH, LN_2_LOW};
 
@@ -16,25 +17,25 @@ const EXP_LIMIT: f64 = 1418.0;
 
 /// `e^x`.
 #[inline(always)]
-pub fn exp<S: Simd>(x: S::f64s) -> S::f64s {
-    let (biased_k, r) = reduce::<S>(x);
-    reconstruct::<S>(biased_k, r)
+pub fn exp<S: Simd, V: Doubles<S>>(x: V) -> V {
+    let (biased_k, r) = reduce(x);
+    reconstruct(biased_k, r)
 }
 
 /// `e^(high + low)`, where `low` is of the size of a rounding error in `high`.
 #[inline(always)]
-pub(super) fn exp_of_sum<S: Simd>(high: S::f64s, low: S::f64s) -> S::f64s {
-    let (biased_k, r) = reduce::<S>(high);
+pub(super) fn exp_of_sum<S: Simd, V: Doubles<S>>(high: V, low: V) -> V {
+    let (biased_k, r) = reduce(high);
     // Beyond the limit `low` may be large, or the NaN of `inf - inf`.
     let r = high.abs().simd_lt(EXP_LIMIT).select(r + low, r);
-    reconstruct::<S>(biased_k, r)
+    reconstruct(biased_k, r)
 }
 
 /// `height * exp(-rate * a^2)`, for a `rate` that is a power of two.
 ///
 /// The caller limits `a` to where `k = -1087`, at which the result is an exact zero.
 #[inline(always)]
-pub(super) fn bell<S: Simd>(a: S::f64s, rate: f64, height: f64) -> S::f64s {
+pub(super) fn bell<S: Simd, V: Doubles<S>>(a: V, rate: f64, height: f64) -> V {
     // `2^(k + 64)` is a normal number wherever the result is not zero.
     const HEADROOM: u32 = 64;
     const SHIFT: f64 = ROUNDER + (1023 + HEADROOM) as f64;
@@ -43,16 +44,16 @@ pub(super) fn bell<S: Simd>(a: S::f64s, rate: f64, height: f64) -> S::f64s {
     let k = shifted - SHIFT;
     // The square is formed inside the fused operation, so it is rounded only after the cancellation.
     let r = k.mul_add(-LN_2_LOW, (a * -rate).mul_sub(a, k * LN_2_HIGH));
-    let scale = power_of_two::<S>(shifted.to_bits());
-    exp_m1::<S>(r).mul_add(scale, scale) * (height / (1_u128 << HEADROOM) as f64)
+    let scale = power_of_two::<S, V>(shifted.to_bits());
+    exp_m1(r).mul_add(scale, scale) * (height / (1_u128 << HEADROOM) as f64)
 }
 
 /// `x = k ln 2 + r`. Returns `k + 2046` in the low bits of an integer, and `r`.
 #[inline(always)]
-fn reduce<S: Simd>(x: S::f64s) -> (S::u64s, S::f64s) {
+fn reduce<S: Simd, V: Doubles<S>>(x: V) -> (V::Bits, V) {
     const SHIFT: f64 = ROUNDER + 2046.0;
 
-    let x = within::<S>(x, EXP_LIMIT);
+    let x = within(x, EXP_LIMIT);
     let shifted = x.mul_add(LOG2_E, SHIFT);
     let k = shifted - SHIFT;
     let r = k.mul_add(-LN_2_LOW, k.mul_add(-LN_2_HIGH, x));
@@ -61,20 +62,20 @@ fn reduce<S: Simd>(x: S::f64s) -> (S::u64s, S::f64s) {
 
 /// `2^k exp(r)`. The power comes in two halves, so that the last product overflows or underflows.
 #[inline(always)]
-fn reconstruct<S: Simd>(biased_k: S::u64s, r: S::f64s) -> S::f64s {
+fn reconstruct<S: Simd, V: Doubles<S>>(biased_k: V::Bits, r: V) -> V {
     let half = biased_k >> 1;
-    let scale = power_of_two::<S>(half);
-    exp_m1::<S>(r).mul_add(scale, scale) * power_of_two::<S>(biased_k - half)
+    let scale = power_of_two::<S, V>(half);
+    exp_m1(r).mul_add(scale, scale) * power_of_two::<S, V>(biased_k - half)
 }
 
 /// `exp(r) - 1` for a reduced argument.
 #[inline(always)]
-fn exp_m1<S: Simd>(r: S::f64s) -> S::f64s {
-    (r * r).mul_add(polynomial::<S, _>(r, &EXP_REMAINDER), r)
+fn exp_m1<S: Simd, V: Doubles<S>>(r: V) -> V {
+    (r * r).mul_add(polynomial(r, &EXP_REMAINDER), r)
 }
 
 /// `2^(n - 1023)`, where `n` is the low twelve bits of `biased`; zero if `n` is.
 #[inline(always)]
-fn power_of_two<S: Simd>(biased: S::u64s) -> S::f64s {
-    S::f64s::from_bits(biased << 52)
+fn power_of_two<S: Simd, V: Doubles<S>>(biased: V::Bits) -> V {
+    V::from_bits(biased << 52)
 }

@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::prelude::*;
 
+use super::Doubles;
 use super::arithmetic::{polynomial, splat};
 use super::coefficients::{
     EXTENDED_LN_REMAINDER, LN_2_HIGH, LN_2_LOW, LN_REMAINDER, TWO_THIRDS_LOW,
@@ -11,17 +12,17 @@ use super::coefficients::{
 
 /// The natural logarithm.
 #[inline(always)]
-pub fn ln<S: Simd>(x: S::f64s) -> S::f64s {
-    let (k, m) = split::<S>(x);
+pub fn ln<S: Simd, V: Doubles<S>>(x: V) -> V {
+    let (k, m) = split(x);
     // Special values ride on `k`, which is not needed until the end.
-    let k = with_limits::<S>(x, k);
-    let k = x.simd_lt(0.0).select(splat::<S>(x, f64::NAN), k);
+    let k = with_limits(x, k);
+    let k = x.simd_lt(0.0).select(splat(x, f64::NAN), k);
 
     let f = m - 1.0;
     let s = f / (m + 1.0);
     let z = s * s;
     // `2 s = f - s f`, which makes the leading term exact.
-    let slope = z.mul_sub(polynomial::<S, _>(z, &LN_REMAINDER), f);
+    let slope = z.mul_sub(polynomial(z, &LN_REMAINDER), f);
     k.mul_add(LN_2_HIGH, f + s.mul_add(slope, k * LN_2_LOW))
 }
 
@@ -29,19 +30,19 @@ pub fn ln<S: Simd>(x: S::f64s) -> S::f64s {
 ///
 /// `low` means nothing where `high` is not finite.
 #[inline(always)]
-pub(super) fn extended_ln<S: Simd>(x: S::f64s) -> (S::f64s, S::f64s) {
-    let (k, m) = split::<S>(x);
-    let (ln_m, ln_m_low) = extended_ln_near_one::<S>(m);
+pub(super) fn extended_ln<S: Simd, V: Doubles<S>>(x: V) -> (V, V) {
+    let (k, m) = split(x);
+    let (ln_m, ln_m_low) = extended_ln_near_one(m);
 
     let sum = k.mul_add(LN_2_HIGH, ln_m);
     let sum_low = (k.mul_sub(LN_2_HIGH, sum) + ln_m) + k.mul_add(LN_2_LOW, ln_m_low);
     let high = sum + sum_low;
-    (with_limits::<S>(x, high), (sum - high) + sum_low)
+    (with_limits(x, high), (sum - high) + sum_low)
 }
 
 /// `2 s + 2 s^3 / 3` rounded, and the rest of `ln m`: rounding errors and higher terms.
 #[inline(always)]
-fn extended_ln_near_one<S: Simd>(m: S::f64s) -> (S::f64s, S::f64s) {
+fn extended_ln_near_one<S: Simd, V: Doubles<S>>(m: V) -> (V, V) {
     const TWO_THIRDS: f64 = 2.0 / 3.0;
 
     let f = m - 1.0;
@@ -59,13 +60,13 @@ fn extended_ln_near_one<S: Simd>(m: S::f64s) -> (S::f64s, S::f64s) {
     let division_low = damped.mul_add(z.mul_add(z, z), damped);
 
     let rounding = cube_low.mul_add(TWO_THIRDS, high_low + division_low);
-    let higher = z.mul_add(polynomial::<S, _>(z, &EXTENDED_LN_REMAINDER), TWO_THIRDS_LOW);
+    let higher = z.mul_add(polynomial(z, &EXTENDED_LN_REMAINDER), TWO_THIRDS_LOW);
     (high, cube.mul_add(higher, rounding))
 }
 
 /// `(k, m)` with `x = 2^k m` and `1 / sqrt 2 <= m < sqrt 2`. Both are finite for any `x`.
 #[inline(always)]
-fn split<S: Simd>(x: S::f64s) -> (S::f64s, S::f64s) {
+fn split<S: Simd, V: Doubles<S>>(x: V) -> (V, V) {
     const TWO_TO_52: f64 = (1_u64 << 52) as f64;
     const MANTISSA: u64 = (1 << 52) - 1;
     const LEAST_M: u64 = FRAC_1_SQRT_2.to_bits();
@@ -73,16 +74,16 @@ fn split<S: Simd>(x: S::f64s) -> (S::f64s, S::f64s) {
     let subnormal = x.simd_lt(f64::MIN_POSITIVE);
     let normalised = subnormal.select(x * TWO_TO_52, x);
     let bias = subnormal
-        .select(splat::<S>(x, TWO_TO_52 + 1023.0 + 52.0), splat::<S>(x, TWO_TO_52 + 1023.0));
+        .select(splat(x, TWO_TO_52 + 1023.0 + 52.0), splat(x, TWO_TO_52 + 1023.0));
     // The offset carries into the exponent exactly when the mantissa reaches `sqrt 2`.
     let bits = normalised.to_bits() + (1.0_f64.to_bits() - LEAST_M);
-    let k = S::f64s::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - bias;
-    (k, S::f64s::from_bits((bits & MANTISSA) + LEAST_M))
+    let k = V::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - bias;
+    (k, V::from_bits((bits & MANTISSA) + LEAST_M))
 }
 
 /// `ln x` where `x` is zero, `+inf` or NaN, and `ordinary` elsewhere.
 #[inline(always)]
-fn with_limits<S: Simd>(x: S::f64s, ordinary: S::f64s) -> S::f64s {
+fn with_limits<S: Simd, V: Doubles<S>>(x: V, ordinary: V) -> V {
     let unless_zero = x.simd_lt(f64::INFINITY).select(ordinary, x);
-    x.simd_eq(0.0).select(splat::<S>(x, f64::NEG_INFINITY), unless_zero)
+    x.simd_eq(0.0).select(splat(x, f64::NEG_INFINITY), unless_zero)
 }

@@ -4,8 +4,8 @@
 //! underflow and the special values of `std`. A lane's result never depends on its neighbours.
 //!
 //! All but [`norm_inv`] are free of branches, so once they are inlined the optimiser merges what
-//! they have in common: the density in [`norm_cdf`] and [`norm_pdf`], the exponential in [`erfc`]
-//! and [`gaussian`], and the logarithm in several [`powf`] of one base.
+//! they have in common: the exponential in [`erfc`] and [`gaussian`],
+//! and the logarithm in several [`powf`] of one base.
 
 mod error_function;
 mod exponential;
@@ -16,8 +16,15 @@ mod power;
 mod arithmetic;
 mod coefficients;
 
+use fearless_simd::{Simd, SimdFloat};
+
 pub use error_function::{erf, erfc, gaussian};
 pub use exponential::exp;
 pub use logarithm::ln;
-pub use normal::{norm_cdf, norm_inv, norm_pdf};
+pub use normal::{norm_cdf, norm_inv, norm_pdf, normal};
 pub use power::powf;
+
+/// A vector of `f64` of any width.
+pub trait Doubles<S: Simd>: SimdFloat<S, Element = f64> {}
+
+impl<S: Simd, V: SimdFloat<S, Element = f64>> Doubles<S> for V {}

@@ -1,0 +1,97 @@
+//! The order in which a kernel computes its nodes.
+
+use adhoc_core::rules::Unary;
+
+use crate::graph::{Graph, Node, NodeId};
+use crate::optimize::Program;
+
+/// The most arguments of one call of `normals`.
+const MAX_NORMALS: usize = 4;
+
+/// The live nodes of each half. The first `primal_count` nodes of `graph` are the value's.
+pub fn halves(
+    graph: &Graph,
+    primal_count: usize,
+    is_live: &[bool],
+    outputs: &[NodeId],
+) -> [Vec<NodeId>; 2] {
+    let first = first_half(graph, primal_count, is_live);
+    let mut is_placed: Vec<bool> = is_live.iter().map(|is_live| !is_live).collect();
+    first.iter().for_each(|id| is_placed[id.index()] = true);
+    if std::env::var("DFS").is_err() {
+        return [first, graph.ids().filter(|id| !is_placed[id.index()]).collect()];
+    }
+    // Depth first, so that a number is used soon after it is made.
+    let mut second: Vec<NodeId> = Vec::new();
+    let mut pending: Vec<(NodeId, bool)> = outputs.iter().rev().map(|&id| (id, false)).collect();
+    while let Some((id, is_ready)) = pending.pop() {
+        if is_ready {
+            second.push(id);
+        } else if !std::mem::replace(&mut is_placed[id.index()], true) {
+            pending.push((id, true));
+            let start = pending.len();
+            graph.for_each_operand(graph[id], |operand| pending.push((operand, false)));
+            pending[start..].sort_unstable();
+        }
+    }
+    [first, second]
+}
+
+/// The value's nodes, with each `norm_cdf` next to its density and to those that do not depend on it.
+fn first_half(graph: &Graph, primal_count: usize, is_live: &[bool]) -> Vec<NodeId> {
+    let cdf_of = |x: NodeId| {
+        let cdf = graph.find(Node::Unary(Unary::NormCdf, x));
+        cdf.filter(|cdf| cdf.index() < primal_count && is_live[cdf.index()])
+    };
+    // How many of them lie on the longest path to each node.
+    let mut depths = vec![0_usize; graph.len()];
+    let mut places: Vec<(usize, bool, NodeId, bool, NodeId)> = Vec::new();
+    for id in graph.ids().filter(|id| is_live[id.index()]) {
+        let (cdf, mut depth) = match graph[id] {
+            Node::Unary(Unary::NormCdf | Unary::NormPdf, x) => (cdf_of(x), 0),
+            Node::Supplied(call) => (None, depths[graph.supplied[call].value.index()]),
+            _ => (None, 0),
+        };
+        if cdf.is_some() || id.index() < primal_count {
+            graph.for_each_operand(graph[id], |operand| depth = depth.max(depths[operand.index()]));
+            depths[id.index()] = depth + usize::from(cdf.is_some());
+            places.push((depths[id.index()], cdf.is_none(), cdf.unwrap_or(id), cdf != Some(id), id));
+        }
+    }
+    places.sort_unstable();
+    places.into_iter().map(|(.., id)| id).collect()
+}
+
+/// `nodes` as statements: each alone, but for those that one call of `normals` gives.
+pub fn steps<'a>(program: &Program, mut nodes: &'a [NodeId]) -> Vec<&'a [NodeId]> {
+    let mut steps: Vec<&[NodeId]> = Vec::new();
+    while let [first, ..] = *nodes {
+        let mut arguments: Vec<NodeId> = Vec::new();
+        let joins = |&&id: &&NodeId| match (cdf_argument(program, id), program.graph[id]) {
+            (Some(x), _) if x < first && arguments.len() < MAX_NORMALS => {
+                arguments.push(x);
+                true
+            }
+            (_, Node::Unary(Unary::NormPdf, x)) => {
+                arguments.contains(&x) && !program.is_decisive[id.index()]
+            }
+            _ => false,
+        };
+        let (step, rest) = nodes.split_at(nodes.iter().take_while(joins).count().max(1));
+        steps.push(step);
+        nodes = rest;
+    }
+    steps
+}
+
+/// The arguments of `normals`, if `step` is a call of it.
+pub fn normal_arguments(program: &Program, step: &[NodeId]) -> Vec<NodeId> {
+    step.iter().filter_map(|&id| cdf_argument(program, id)).collect()
+}
+
+fn cdf_argument(program: &Program, id: NodeId) -> Option<NodeId> {
+    match program.graph[id] {
+        Node::Unary(Unary::NormCdf, x) if !program.is_decisive[id.index()] => Some(x),
+        _ => None,
+    }
+}

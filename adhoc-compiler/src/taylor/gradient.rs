@@ -1,0 +1,57 @@
+//! Higher derivatives as those of the gradient.
+//!
+//! Terms that cancel at order 1 go on cancelling at every order, but there only between sums, where
+//! it cannot be seen. Differentiating the simplified gradient never makes them.
+
+use super::prune::Pruner;
+use super::{Direction, Goal, Part, Problem, expand};
+use crate::graph::NodeId;
+use crate::lower::Lowered;
+
+/// `goal` as a problem in the first derivatives, if anything cancels in those.
+pub(super) fn simplified(lowered: &Lowered, goal: &Goal, budget: usize) -> Option<Problem> {
+    // A rule of the user's own supplies numbers, which cannot be differentiated again.
+    if goal.order() < 2 || !lowered.graph.supplied.is_empty() {
+        return None;
+    }
+    let count = lowered.inputs.len();
+    let slopes = Goal { marks_absence: false, ..Goal::slopes(count, goal.span) };
+    let first = expand(lowered, &slopes, &Problem::of(lowered, &slopes), Direction::Reverse, budget)
+        .filter(|first| first.has_cancelled)?;
+
+    let mut leads: Vec<usize> = (0..count).collect();
+    match std::env::var("LEADS").as_deref() { Ok("rev") => leads.reverse(), Ok("rot") => leads.rotate_left(2 % count), _ => {} }
+    let parts = leads.iter().enumerate().map(|(position, &lead)| {
+        let rest = in_slope(goal, lead, &leads[..position]);
+        let rows = first.outputs.chunks(1 + count);
+        Part {
+            lead: Some(lead),
+            roots: rows.map(|row| row[1 + lead]).collect::<Vec<NodeId>>(),
+            pruner: Pruner::new(&first.graph, &rest, &lowered.inputs),
+            order: rest.order(),
+        }
+    });
+    Some(Problem { parts: parts.collect(), graph: first.graph, raised: first.raised })
+}
+
+/// What `goal` asks of the slope in `lead`, where the slopes in `earlier` have had their turn.
+fn in_slope(goal: &Goal, lead: usize, earlier: &[usize]) -> Goal {
+    let rests = |derivatives: &[Vec<usize>]| -> Vec<Vec<usize>> {
+        let open = derivatives.iter().filter(|d| !d.iter().any(|input| earlier.contains(input)));
+        open.filter_map(|derivative| without(derivative, lead)).collect()
+    };
+    let (inputs, order) = &goal.tensor;
+    let open = inputs.iter().copied().filter(|input| !earlier.contains(input));
+    Goal {
+        tensor: (open.collect(), if inputs.contains(&lead) { order.saturating_sub(1) } else { 0 }),
+        selected: rests(&goal.selected),
+        entries: rests(&goal.entries),
+        ..*goal
+    }
+}
+
+/// `derivative` less one `input`, if it has that.
+pub(super) fn without(derivative: &[usize], input: usize) -> Option<Vec<usize>> {
+    let position = derivative.iter().position(|&other| other == input)?;
+    Some([&derivative[..position], &derivative[position + 1..]].concat())
+}

@@ -1,0 +1,66 @@
+//! The normal distribution at several arguments of one row, side by side in a vector.
+//!
+//! These go by the processor alone, so a scalar function has the same bits in every `SimdLevel::scope`.
+//! They are not generic, so that no user pays to compile them.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, f64x2, f64x4};
+
+use super::maths;
+use crate::special::portable_normal;
+
+/// `$vector` with `$simd` enabled, or `$portable` if the processor has no fused multiply-add.
+macro_rules! dispatched {
+    (|$simd:ident| $vector:expr, $portable:expr) => {{
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some($simd) = Level::new().as_avx2() {
+            return $simd.vectorize(#[inline(always)] move || $vector);
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some($simd) = Level::new().as_neon() {
+            return $simd.vectorize(#[inline(always)] move || $vector);
+        }
+        $portable
+    }};
+}
+
+pub fn density(x: f64) -> f64 {
+    dispatched!(|simd| maths::norm_pdf(f64x2::splat(simd, x))[0], portable_normal(x).1)
+}
+
+/// The distribution function, then the density.
+pub fn one(x: f64) -> (f64, f64) {
+    dispatched!(
+        |simd| {
+            let (cdf, pdf) = maths::normal(f64x2::splat(simd, x));
+            (cdf[0], pdf[0])
+        },
+        portable_normal(x)
+    )
+}
+
+pub fn two(a: f64, b: f64) -> [[f64; 2]; 2] {
+    dispatched!(
+        |simd| {
+            let (cdf, pdf) = maths::normal(f64x2::splat(simd, a).zip_low(f64x2::splat(simd, b)));
+            [*cdf, *pdf]
+        },
+        portable([a, b])
+    )
+}
+
+pub fn four(a: f64, b: f64, c: f64, d: f64) -> [[f64; 4]; 2] {
+    dispatched!(
+        |simd| {
+            let (cdf, pdf) = maths::normal(f64x4::load_array(simd, [a, b, c, d]));
+            [*cdf, *pdf]
+        },
+        portable([a, b, c, d])
+    )
+}
+
+#[inline(never)]
+fn portable<const N: usize>(x: [f64; N]) -> [[f64; N]; 2] {
+    let both = x.map(portable_normal);
+    [both.map(|(cdf, _)| cdf), both.map(|(_, pdf)| pdf)]
+}
