@@ -9,32 +9,12 @@ use crate::optimize::Program;
 const MAX_NORMALS: usize = 4;
 
 /// The live nodes of each half. The first `primal_count` nodes of `graph` are the value's.
-pub fn halves(
-    graph: &Graph,
-    primal_count: usize,
-    is_live: &[bool],
-    outputs: &[NodeId],
-) -> [Vec<NodeId>; 2] {
-    let first = first_half(graph, primal_count, is_live);
-    let mut is_placed: Vec<bool> = is_live.iter().map(|is_live| !is_live).collect();
-    first.iter().for_each(|id| is_placed[id.index()] = true);
-    if std::env::var("DFS").is_err() {
-        return [first, graph.ids().filter(|id| !is_placed[id.index()]).collect()];
-    }
-    // Depth first, so that a number is used soon after it is made.
-    let mut second: Vec<NodeId> = Vec::new();
-    let mut pending: Vec<(NodeId, bool)> = outputs.iter().rev().map(|&id| (id, false)).collect();
-    while let Some((id, is_ready)) = pending.pop() {
-        if is_ready {
-            second.push(id);
-        } else if !std::mem::replace(&mut is_placed[id.index()], true) {
-            pending.push((id, true));
-            let start = pending.len();
-            graph.for_each_operand(graph[id], |operand| pending.push((operand, false)));
-            pending[start..].sort_unstable();
-        }
-    }
-    [first, second]
+///
+/// The second half keeps the order in which it was made. That measures faster than depth first.
+pub fn halves(graph: &Graph, primal_count: usize, is_live: &[bool]) -> [Vec<NodeId>; 2] {
+    let (first, mut is_left) = (first_half(graph, primal_count, is_live), is_live.to_vec());
+    first.iter().for_each(|id| is_left[id.index()] = false);
+    [first, graph.ids().filter(|id| is_left[id.index()]).collect()]
 }
 
 /// The value's nodes, with each `norm_cdf` next to its density and to those that do not depend on it.

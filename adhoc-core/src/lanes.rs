@@ -39,6 +39,12 @@ pub trait Lanes:
     fn splat(self, value: f64) -> Self;
     /// Runs `f` with this type's instruction set enabled.
     fn enable<R>(self, f: impl FnOnce() -> R) -> R;
+    /// Runs one stage of a long kernel: as a function of its own, which compiles faster, unless this
+    /// type is one whose speed counts.
+    #[inline(never)]
+    fn stage(self, f: impl FnOnce()) {
+        self.enable(f);
+    }
 
     /// `self < other`.
     fn below(self, other: Self) -> Self::Mask;
@@ -143,6 +149,7 @@ impl Lanes for f64 {
         fn set_row(&mut self, _: usize, value: f64) { *self = value }
         fn splat(self, value: f64) -> Self { value }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { f() }
+        fn stage(self, f: impl FnOnce()) { f() }
         fn below(self, other: Self) -> bool { self < other }
         fn at_most(self, other: Self) -> bool { self <= other }
         fn equals(self, other: Self) -> bool { self == other }

@@ -27,6 +27,8 @@ mod program;
 
 mod stages;
 
+mod flat;
+
 mod node_types;
 
 mod explain;

@@ -6,6 +6,7 @@ use quote::{format_ident, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syn::Ident;
 
+use super::flat::Flat;
 use super::layout::{Home, Layout};
 use super::stages::Half;
 use super::{identifier, literal, runtime};
@@ -14,8 +15,8 @@ use crate::optimize::{Program, is_literal};
 use crate::order::normal_arguments;
 
 /// Names that the two functions use themselves, or that cannot be bound.
-const RESERVED: [&str; 15] = [
-"normals", "goes_on",
+const RESERVED: [&str; 16] = [
+"flat","normals", "goes_on",
     "bases",
     "lanes",
     "carried",
@@ -78,8 +79,8 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
         stored.numbers.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.0), k)));
     let masks = stored.masks.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.1), k)));
     let in_tree: Vec<(NodeId, TokenStream)> = numbers.chain(masks).collect();
-    let outputs =
-        program.outputs.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(outputs), k)));
+    let flat = Flat::new(program);
+    let outputs = flat.outputs.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(outputs), k)));
 
     let [parameter_count, slot_count, constant_count, number_count, mask_count, output_count] = [
         layout.parameter_count,
@@ -109,11 +110,12 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
             ("stored", quote!(&Stored<L>)),
             ("outputs", quote!(&mut [L; #output_count])),
         ],
-        nodes: &program.derivatives,
+        nodes: &flat.nodes,
         reads: in_tree,
         writes: outputs.collect(),
     };
     let watch = (!program.bases.is_empty()).then(|| watch_bases(&program.bases, &mut derivatives));
+    let zeros = (!flat.groups.is_empty()).then(|| zero_flat_outputs(&flat, &mut derivatives));
     let [value, derivatives] = [value, derivatives].map(|half| half.functions(&writer));
     quote! {
         use #runtime::{Number, Values};
@@ -122,6 +124,7 @@ pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> 
 
         #value
         #derivatives
+        #zeros
         #watch
     }
 }
@@ -140,6 +143,29 @@ fn watch_bases(bases: &[(NodeId, u32)], half: &mut Half<'_>) -> TokenStream {
             let mut bases = [lanes; #count];
             in_range(lanes, stored, outputs, &mut bases);
             #runtime::mend_extremes(&bases, (#least, &[#(#limits),*]), stored, outputs, in_range);
+        }
+    }
+}
+
+/// Has `half` show where groups of outputs are flat, and gives the function that takes its place.
+fn zero_flat_outputs(flat: &Flat, half: &mut Half<'_>) -> TokenStream {
+    let (runtime, count) = (runtime(), literal(flat.groups.len()));
+    let (name, (declared, passed)) = (format_ident!("{}", half.name), half.signature());
+    half.name = "unless_flat";
+    half.arguments.push(("flat", quote!(&mut [L::Mask; #count])));
+    let mut calls = TokenStream::new();
+    for (k, (&(mask, truth), positions)) in flat.groups.iter().enumerate() {
+        let (place, not) = (indexed(quote!(flat), k), (!truth).then(|| quote!(!)));
+        let positions = positions.iter().map(|&position| literal(position));
+        calls.extend(quote!(#runtime::zero_where(#not #place, outputs, &[#(#positions),*]);));
+        half.writes.push((mask, place));
+    }
+    quote! {
+        #[inline(always)]
+        pub fn #name<L: Number>(#declared) {
+            let mut flat = [lanes.below(lanes); #count];
+            unless_flat(#passed, &mut flat);
+            #calls
         }
     }
 }

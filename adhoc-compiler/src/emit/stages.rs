@@ -18,6 +18,9 @@ use crate::order::steps;
 /// The most steps in one function.
 const STAGE: usize = 500;
 
+/// Up to so many stages, the optimiser may join them again, which does away with the buffer.
+const MOST_JOINED: usize = 8;
+
 pub(super) struct Half<'a> {
     pub name: &'a str,
     /// With their types, after `lanes`.
@@ -30,19 +33,26 @@ pub(super) struct Half<'a> {
 }
 
 impl Half<'_> {
-    pub fn functions(self, writer: &Writer<'_>) -> TokenStream {
-        let name = format_ident!("{}", self.name);
+    /// Its parameters, and the same as arguments.
+    pub fn signature(&self) -> (TokenStream, TokenStream) {
         let names: Vec<_> =
             self.arguments.iter().map(|(name, _)| format_ident!("{name}")).collect();
         let types = self.arguments.iter().map(|(_, ty)| ty);
-        let declared = quote!(lanes: L, #(#names: #types),*);
+        (quote!(lanes: L, #(#names: #types),*), quote!(lanes, #(#names),*))
+    }
+
+    pub fn functions(self, writer: &Writer<'_>) -> TokenStream {
+        let (name, (declared, passed)) = (format_ident!("{}", self.name), self.signature());
         let (bodies, carried) = self.stages(writer);
         if let [body] = &bodies[..] {
             return quote!(#[inline(always)] pub fn #name<L: Number>(#declared) { #body });
         }
         let stages: Vec<_> = (1..=bodies.len()).map(|k| format_ident!("{name}_{k}")).collect();
         let (runtime, [numbers, masks]) = (runtime(), carried.sizes.map(literal));
-        let passed = quote!(lanes, #(#names),*);
+        let (inline, run) = match bodies.len() <= MOST_JOINED {
+            true => (quote!(always), quote!(stage)),
+            false => (quote!(never), quote!(enable)),
+        };
         quote! {
             #[inline(always)]
             pub fn #name<L: Number>(#declared) {
@@ -51,9 +61,9 @@ impl Half<'_> {
             }
 
             #(
-                #[inline(never)]
+                #[inline(#inline)]
                 fn #stages<L: Number>(#declared, carried: &mut Values<L, #numbers, #masks>) {
-                    lanes.enable(#[inline(always)] || { #bodies });
+                    lanes.#run(#[inline(always)] || { #bodies });
                 }
             )*
         }

@@ -7,13 +7,12 @@
 use adhoc_core::rules::Binary;
 use rustc_hash::FxHashMap;
 
-use super::Raised;
 use super::guard::{Guard, Guards, excluded, says_finite};
 use super::factors::{Factors, Product};
 use super::identity::{self, densities};
 use super::interner::Interner;
 use super::normal_form::{NormalForms, cancelled};
-use super::powers::{Powers, common, multiplied};
+use super::powers::{Powers, common, degree, multiplied};
 use crate::graph::{Graph, Node, NodeId};
 
 /// A term with more different nodes than this becomes one node before it is carried further, or a
@@ -246,6 +245,9 @@ impl Algebra {
             parts.push(self.contracted(Term { powers, ..term }));
         }
         let unit = unit(&parts);
+        // Each product after the first term fuses with its addition.
+        parts.sort_by_key(|part| (part.factor.abs() != unit) as i32 + degree(&self.powers.list(part.powers)) > 1);
+        let unit = unit.copysign(parts[0].factor);
         let mut total: Option<NodeId> = None;
         for part in parts {
             let (factor, rest) = (part.factor / unit, part.powers);
@@ -265,18 +267,6 @@ impl Algebra {
         let outside =
             Term { factor: unit, powers: self.powers.number(&shared), guard: terms[0].guard };
         self.product(outside, inside)
-    }
-
-    /// Each power beyond the first that a product was built with.
-    pub fn raised(&self) -> Vec<Raised> {
-        let mut all: Vec<Raised> = Vec::new();
-        for (&number, &product) in &self.built {
-            let powers = self.powers.list(number);
-            let higher = powers.iter().filter(|(_, exponent)| exponent.abs() > 1);
-            all.extend(higher.map(|&(base, k)| Raised { base, degree: k.unsigned_abs(), product }));
-        }
-        all.sort_unstable();
-        all
     }
 
     /// The node that computes `term`.
@@ -369,5 +359,5 @@ fn unit(terms: &[Term]) -> f64 {
     let candidates = terms.iter().take(4).map(|term| term.factor.abs());
     let exact = candidates.filter(|&unit| terms.iter().all(|term| divides(unit, term)));
     let ones = |unit: &f64| terms.iter().filter(|term| term.factor.abs() == *unit).count();
-    exact.max_by_key(ones).unwrap_or(1.0).copysign(terms[0].factor)
+    exact.max_by_key(ones).unwrap_or(1.0)
 }

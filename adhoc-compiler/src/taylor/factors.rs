@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::algebra::CARRIED_SIZES;
 use super::powers::{Powers, degree, exponent_of, multiplied};
 use crate::graph::{Graph, Node, NodeId};
+use crate::optimize::whole_exponent;
 
 /// A product of more factors than this is left whole.
 const MAX_DEGREE: i32 = 4;
@@ -99,7 +100,7 @@ impl Factors {
 }
 
 /// `id` in its operands, if it is a product of their powers.
-pub(super) fn as_product(graph: &Graph, id: NodeId) -> Option<Product> {
+fn as_product(graph: &Graph, id: NodeId) -> Option<Product> {
     let (mut number, operands): (f64, &Powers) = match graph[id] {
         Node::Neg(a) => (-1.0, &[(a, 1)]),
         Node::Binary(Binary::Mul, a, b) => (1.0, &[(a, 1), (b, 1)]),
@@ -117,4 +118,14 @@ pub(super) fn as_product(graph: &Graph, id: NodeId) -> Option<Product> {
         }
     }
     Some((number, powers))
+}
+
+/// The same, whole powers included.
+pub(super) fn product_or_power(graph: &Graph, id: NodeId) -> Option<Product> {
+    as_product(graph, id).or_else(|| match graph[id] {
+        Node::Binary(op, base, exponent) => {
+            Some((1.0, vec![(base, whole_exponent(graph, op, exponent)?)]))
+        }
+        _ => None,
+    })
 }

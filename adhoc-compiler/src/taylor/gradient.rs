@@ -19,10 +19,8 @@ pub(super) fn simplified(lowered: &Lowered, goal: &Goal, budget: usize) -> Optio
     let first = expand(lowered, &slopes, &Problem::of(lowered, &slopes), Direction::Reverse, budget)
         .filter(|first| first.has_cancelled)?;
 
-    let mut leads: Vec<usize> = (0..count).collect();
-    match std::env::var("LEADS").as_deref() { Ok("rev") => leads.reverse(), Ok("rot") => leads.rotate_left(2 % count), _ => {} }
-    let parts = leads.iter().enumerate().map(|(position, &lead)| {
-        let rest = in_slope(goal, lead, &leads[..position]);
+    let parts = (0..count).map(|lead| {
+        let rest = in_slope(goal, lead);
         let rows = first.outputs.chunks(1 + count);
         Part {
             lead: Some(lead),
@@ -31,17 +29,17 @@ pub(super) fn simplified(lowered: &Lowered, goal: &Goal, budget: usize) -> Optio
             order: rest.order(),
         }
     });
-    Some(Problem { parts: parts.collect(), graph: first.graph, raised: first.raised })
+    Some(Problem { parts: parts.collect(), graph: first.graph })
 }
 
-/// What `goal` asks of the slope in `lead`, where the slopes in `earlier` have had their turn.
-fn in_slope(goal: &Goal, lead: usize, earlier: &[usize]) -> Goal {
+/// What `goal` asks of the slope in `lead`, where the slopes in earlier inputs have had their turn.
+fn in_slope(goal: &Goal, lead: usize) -> Goal {
     let rests = |derivatives: &[Vec<usize>]| -> Vec<Vec<usize>> {
-        let open = derivatives.iter().filter(|d| !d.iter().any(|input| earlier.contains(input)));
+        let open = derivatives.iter().filter(|d| d.iter().all(|&input| input >= lead));
         open.filter_map(|derivative| without(derivative, lead)).collect()
     };
     let (inputs, order) = &goal.tensor;
-    let open = inputs.iter().copied().filter(|input| !earlier.contains(input));
+    let open = inputs.iter().copied().filter(|&input| input >= lead);
     Goal {
         tensor: (open.collect(), if inputs.contains(&lead) { order.saturating_sub(1) } else { 0 }),
         selected: rests(&goal.selected),

@@ -6,6 +6,8 @@ mod forward;
 
 mod gradient;
 
+mod stretch;
+
 mod series;
 
 mod prune;
@@ -17,6 +19,10 @@ mod monomial;
 mod symbol;
 
 mod algebra;
+
+mod regroup;
+
+mod pairs;
 
 mod identity;
 
@@ -45,6 +51,7 @@ use gradient::without;
 use monomial::Monomial;
 use polynomial::Series;
 use prune::Pruner;
+use regroup::regrouped;
 
 /// The most products of terms that one direction may take. Giving up on both takes a few seconds.
 const MAX_WORK: usize = 400_000;
@@ -54,9 +61,15 @@ pub struct Differentiated {
     pub graph: Graph,
     /// For each result in turn, the node of each entry of the request.
     pub outputs: Vec<NodeId>,
-    /// By base, then by rising degree.
     pub raised: Vec<Raised>,
     pub method: Method,
+}
+
+/// What one method makes of it, before its products are regrouped.
+struct Attempt {
+    graph: Graph,
+    outputs: Vec<NodeId>,
+    method: Method,
     /// Whether terms that are not constants cancelled.
     has_cancelled: bool,
     operations: usize,
@@ -64,7 +77,6 @@ pub struct Differentiated {
 }
 
 /// A node of the derivatives that has `base`, or its reciprocal, as a factor `degree` times.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Raised {
     pub base: NodeId,
     pub degree: u32,
@@ -127,7 +139,6 @@ impl Goal {
 /// Nodes to expand, and the graph that they are in.
 struct Problem {
     graph: Graph,
-    raised: Vec<Raised>,
     /// A derivative comes from the first part that can give it.
     parts: Vec<Part>,
 }
@@ -145,7 +156,7 @@ impl Problem {
     fn of(lowered: &Lowered, goal: &Goal) -> Self {
         let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
         let whole = Part { lead: None, roots: lowered.results.clone(), pruner, order: goal.order() };
-        Self { graph: lowered.graph.clone(), raised: Vec::new(), parts: vec![whole] }
+        Self { graph: lowered.graph.clone(), parts: vec![whole] }
     }
 }
 
@@ -161,15 +172,14 @@ pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
     };
     let problems: Vec<Problem> = problems(lowered, goal).collect();
     let attempts = directions.iter().flat_map(|&d| problems.iter().map(move |p| (p, d)));
-    let (mut cheapest, mut allowance): (Option<Differentiated>, usize) = (None, MAX_WORK);
+    let (mut cheapest, mut allowance): (Option<Attempt>, usize) = (None, MAX_WORK);
     for (problem, direction) in attempts {
         let budget = cheapest.as_ref().map_or(allowance, |best| allowance.min(2 * best.work + 200));
         let attempt = expand(lowered, goal, problem, direction, budget);
-        if std::env::var("TRACE").is_ok() { eprint!("[{:?}]", attempt.as_ref().map(|a| (a.operations, a.work))); }
         allowance /= if attempt.is_some() { 1 } else { 2 };
         cheapest = cheapest.into_iter().chain(attempt).min_by_key(|d| (d.operations, d.method));
     }
-    cheapest.ok_or_else(|| {
+    cheapest.map(|cheapest| regrouped(&lowered.graph, &cheapest)).ok_or_else(|| {
         let message = "this kernel would be too large to compile; \
                        lower `order`, or list the derivatives you need in `select`";
         Error::new(goal.span, message)
@@ -181,13 +191,13 @@ pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
 pub fn differentiate_every_way(lowered: &Lowered, goal: &Goal) -> Vec<Differentiated> {
     let attempts = problems(lowered, goal).flat_map(|problem| {
         [Direction::Reverse, Direction::Forward].map(|direction| {
-            expand(lowered, goal, &problem, direction, usize::MAX).expect("there is no budget")
+            expand(lowered, goal, &problem, direction, usize::MAX).map(|attempt| regrouped(&lowered.graph, &attempt)).expect("there is no budget")
         })
     });
     attempts.collect()
 }
 
-/// One attempt, in one direction.
+/// The expansion of one part.
 struct Expansion<'a> {
     algebra: &'a RefCell<Algebra>,
     pruner: &'a Pruner,
@@ -213,7 +223,7 @@ fn expand(
     problem: &Problem,
     direction: Direction,
     budget: usize,
-) -> Option<Differentiated> {
+) -> Option<Attempt> {
     let algebra = RefCell::new(Algebra::new(problem.graph.clone(), goal.order() == 1));
     // For each part, for each result.
     let mut coefficients: Vec<Vec<FxHashMap<Monomial, Term>>> = Vec::new();
@@ -244,12 +254,9 @@ fn expand(
             }));
         }
     }
-    let mut raised = [algebra.raised(), problem.raised.clone()].concat();
-    raised.sort_unstable();
-    Some(Differentiated {
+    Some(Attempt {
         operations: operation_count(&algebra.graph, &outputs),
         outputs,
-        raised,
         method: Method { is_from_gradient: problem.parts[0].lead.is_some(), direction },
         has_cancelled: algebra.has_cancelled,
         work: algebra.work(),

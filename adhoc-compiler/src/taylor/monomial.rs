@@ -33,7 +33,7 @@ pub(super) fn leading_product(a: &[NodeId], b: &[NodeId]) -> Option<(Monomial, f
     Some((merged, weight))
 }
 
-pub(super) fn exponent(monomial: &[NodeId], node: NodeId) -> usize {
+fn exponent(monomial: &[NodeId], node: NodeId) -> usize {
     monomial.iter().filter(|&&other| other == node).count()
 }
 

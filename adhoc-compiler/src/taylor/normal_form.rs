@@ -7,10 +7,9 @@ use std::collections::BTreeMap;
 use adhoc_core::rules::{Binary, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::factors::{Product, as_product};
+use super::factors::{Product, product_or_power};
 use super::powers::{Powers, multiplied};
 use crate::graph::{Graph, Node, NodeId};
-use crate::optimize::whole_exponent;
 
 /// A node with more terms than this, or deeper down than this, is an atom.
 const MAX_TERMS: usize = 12;
@@ -161,13 +160,4 @@ impl NormalForms {
 
 fn single(sum: &Sum) -> Option<Product> {
     sum.0.iter().next().filter(|_| sum.0.len() == 1).map(|(atoms, &number)| (number, atoms.clone()))
-}
-
-fn product_or_power(graph: &Graph, id: NodeId) -> Option<Product> {
-    as_product(graph, id).or_else(|| match graph[id] {
-        Node::Binary(op, base, exponent) => {
-            Some((1.0, vec![(base, whole_exponent(graph, op, exponent)?)]))
-        }
-        _ => None,
-    })
 }

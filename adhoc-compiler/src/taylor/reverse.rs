@@ -7,25 +7,30 @@ use rustc_hash::FxHashMap;
 
 use super::Expansion;
 use super::algebra::Term;
-use super::monomial::{exponent, leading_product, product};
+use super::monomial::{Monomial, leading_product, product};
 use super::polynomial::{Polynomial, Series};
+use super::stretch::inner_nodes;
 use crate::graph::{Node, NodeId};
 
 /// The series of each of `results` in the inputs; `None` if that takes too much work.
 pub(super) fn propagate(expansion: &Expansion<'_>, results: &[NodeId]) -> Option<Vec<Series>> {
-    let mut sweep = Sweep { expansion, powers: FxHashMap::default() };
-    results.iter().map(|&result| sweep.run(result)).collect()
+    let run = |&result: &NodeId| {
+        let is_inner = inner_nodes(&expansion.algebra.borrow().graph, result);
+        Sweep { expansion, is_inner, powers: FxHashMap::default() }.run(result)
+    };
+    results.iter().map(run).collect()
 }
 
 struct Sweep<'a> {
     expansion: &'a Expansion<'a>,
+    is_inner: Vec<bool>,
     /// For each node met, the powers of its series over their factorials, from the first on.
     powers: FxHashMap<NodeId, Vec<Series>>,
 }
 
 impl Sweep<'_> {
     fn run(&mut self, result: NodeId) -> Option<Series> {
-        let Expansion { algebra, pruner, order, .. } = self.expansion;
+        let Expansion { algebra, pruner, .. } = self.expansion;
         // Each monomial waits under its last node, which is the next of its nodes to be replaced.
         let mut waiting: Vec<Polynomial> =
             (0..=result.index()).map(|_| Polynomial::default()).collect();
@@ -41,28 +46,53 @@ impl Sweep<'_> {
                 continue;
             }
             for (monomial, coefficient) in ready {
-                let power = exponent(&monomial, id);
-                let rest = &monomial[..monomial.len() - power];
-                for (operands, term) in self.power(id, power) {
-                    if rest.len() + operands.len() > *order {
-                        continue;
-                    }
-                    let (merged, weight) = product(rest, operands);
-                    if pruner.keeps(&merged) {
-                        let term = algebra.borrow_mut().product(coefficient, *term).scaled(weight);
-                        waiting[merged[merged.len() - 1].index()].add(merged, term);
-                    }
-                }
+                self.replace(id, &monomial, coefficient, |merged, term| {
+                    waiting[merged[merged.len() - 1].index()].add(merged, term);
+                });
                 self.expansion.is_within_budget().then_some(())?;
             }
         }
         Some(finished)
     }
 
+    /// Gives `add` each term of `coefficient * monomial`, with `id` replaced by its series.
+    fn replace(&mut self, id: NodeId, monomial: &[NodeId], coefficient: Term, mut add: impl FnMut(Monomial, Term)) {
+        let Expansion { algebra, pruner, order, .. } = self.expansion;
+        let mut rest: Monomial = monomial.to_vec();
+        rest.retain(|&node| node != id);
+        if rest.len() == monomial.len() {
+            return add(rest, coefficient);
+        }
+        for (operands, term) in self.power(id, monomial.len() - rest.len()) {
+            if rest.len() + operands.len() > *order {
+                continue;
+            }
+            let (merged, weight) = product(&rest, operands);
+            if pruner.keeps(&merged) {
+                let term = algebra.borrow_mut().product(coefficient, *term).scaled(weight);
+                add(merged, term);
+            }
+        }
+    }
+
+    /// The series of `id` in the nodes beyond the stretch that it ends.
+    fn series(&mut self, id: NodeId) -> Series {
+        let mut series = self.expansion.series(id);
+        while let Some(&inner) = series.iter().flat_map(|(monomial, _)| monomial).find(|node| self.is_inner[node.index()]) {
+            let mut next = Polynomial::default();
+            for (monomial, coefficient) in &series {
+                self.replace(inner, monomial, *coefficient, |merged, term| next.add(merged, term));
+            }
+            series = next.summed(&mut self.expansion.algebra.borrow_mut());
+        }
+        series
+    }
+
     /// The series of `id` to this power, over the power's factorial.
     fn power(&mut self, id: NodeId, power: usize) -> &Series {
         let Expansion { algebra, pruner, order, .. } = self.expansion;
-        let powers = self.powers.entry(id).or_insert_with(|| vec![self.expansion.series(id)]);
+        let first = (!self.powers.contains_key(&id)).then(|| self.series(id));
+ let powers = self.powers.entry(id).or_insert_with(|| first.into_iter().collect());
         while powers.len() < power {
             let mut next = Polynomial::default();
             for (lower, a) in &powers[powers.len() - 1] {

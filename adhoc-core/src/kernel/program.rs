@@ -2,6 +2,10 @@
 
 use crate::lanes::{Lanes, Number};
 
+/// From this many operations on, fused multiply-add pays for a call and for a second copy of `eval`.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+const LEAST_DISPATCHED: usize = 100;
+
 /// Computes a function's results, then their derivatives.
 ///
 /// It reads the function's `P` parameters of type `f64`, and `S` slots that the
@@ -28,12 +32,41 @@ pub fn blank<L: Number, const N: usize, const M: usize>(lanes: L) -> Values<L, N
     ([zero; N], [zero.below(zero); M])
 }
 
+/// Sets the outputs at `positions` to zero in the rows where `is_flat` holds.
+#[inline(always)]
+pub fn zero_where<L: Number>(is_flat: L::Mask, outputs: &mut [L], positions: &[u16]) {
+    if L::any(is_flat) {
+        std::hint::cold_path();
+        let zero = outputs[0].splat(0.0);
+        for &position in positions {
+            let output = &mut outputs[usize::from(position)];
+            *output = L::select(is_flat, zero, *output);
+        }
+    }
+}
+
 /// The outputs of one row.
 #[inline]
 pub fn eval<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
     parameters: &[f64; P],
     slots: &[f64; S],
 ) -> [f64; O] {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if const { K::OPERATIONS >= LEAST_DISPATCHED }
+        && let Some(simd) = fearless_simd::Level::new().as_avx2()
+    {
+        let zero = crate::simd::fused::Fused(0.0, simd);
+        return zero.enable(
+            #[inline(always)]
+            || {
+                let (mut outputs, lift) = ([zero; O], |x: f64| zero.splat(x));
+                run::<K, _, P, S, O>(&parameters.map(lift), &slots.map(lift), &mut outputs);
+                let mut numbers = [0.0; O];
+                numbers.iter_mut().zip(&outputs).for_each(|(number, output)| *number = output.0);
+                numbers
+            },
+        );
+    }
     let mut outputs = [0.0; O];
     run::<K, f64, P, S, O>(parameters, slots, &mut outputs);
     outputs

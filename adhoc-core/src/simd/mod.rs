@@ -4,6 +4,9 @@ mod level;
 
 mod vector;
 
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+pub(crate) mod fused;
+
 pub(crate) mod row;
 
 pub mod maths;

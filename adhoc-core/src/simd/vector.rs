@@ -76,6 +76,7 @@ impl<S: Simd, V: Doubles<S>> Lanes for Vector<S, V> {
         fn set_row(&mut self, row: usize, value: f64) { self.as_mut_slice()[row] = value }
         fn splat(self, value: f64) -> Self { Self::of(V::splat(self.0.token(), value)) }
         fn enable<R>(self, f: impl FnOnce() -> R) -> R { self.0.token().vectorize(f) }
+        fn stage(self, f: impl FnOnce()) { f() }
         fn below(self, other: Self) -> Self::Mask { self.0.simd_lt(other.0) }
         fn at_most(self, other: Self) -> Self::Mask { self.0.simd_le(other.0) }
         fn equals(self, other: Self) -> Self::Mask { self.0.simd_eq(other.0) }
