@@ -35,7 +35,13 @@ fn first_half(graph: &Graph, primal_count: usize, is_live: &[bool]) -> Vec<NodeI
         if cdf.is_some() || id.index() < primal_count {
             graph.for_each_operand(graph[id], |operand| depth = depth.max(depths[operand.index()]));
             depths[id.index()] = depth + usize::from(cdf.is_some());
-            places.push((depths[id.index()], cdf.is_none(), cdf.unwrap_or(id), cdf != Some(id), id));
+            places.push((
+                depths[id.index()],
+                cdf.is_none(),
+                cdf.unwrap_or(id),
+                cdf != Some(id),
+                id,
+            ));
         }
     }
     places.sort_unstable();

@@ -6,5 +6,6 @@ mod support;
 mod checker;
 mod comparator;
 mod edge_cases;
+mod identities;
 mod scales;
 mod selected;

@@ -75,7 +75,12 @@ fn a_wide_graph_in_one_input_goes_forward() {
         terms.iter().product()
     }
     assert!(wide::explain().contains("forward Taylor propagation"), "{}", wide::explain());
-    assert!(call::explain().contains("Taylor back-propagation"), "{}", call::explain());
+
+    #[differentiate(wrt = [a, b, c, e], order = 3)]
+    fn narrow(a: f64, b: f64, c: f64, e: f64) -> f64 {
+        (a * b + c * e).sin().exp()
+    }
+    assert!(narrow::explain().contains("Taylor back-propagation"), "{}", narrow::explain());
 
     // Multiplied out, it is a sum of exponentials: one for each subset of the factors.
     let term = |subset: u32| {

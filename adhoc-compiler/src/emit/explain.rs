@@ -24,7 +24,11 @@ pub(super) fn explanation(
         Direction::Reverse => "Taylor back-propagation",
         Direction::Forward => "forward Taylor propagation, which takes fewer operations here",
     };
-    let start = if program.method.is_from_gradient { ", from a gradient in which terms cancel" } else { "" };
+    let start = if program.method.is_from_gradient {
+        ", from a gradient in which terms cancel"
+    } else {
+        ""
+    };
     let method = format!("{direction}{start}");
     let passive = match layout.runs_body {
         true => format!(

@@ -31,16 +31,21 @@ impl Flat {
         };
         let mut groups: BTreeMap<(NodeId, bool), Vec<usize>> = BTreeMap::new();
         for (position, &id) in program.outputs.iter().enumerate() {
-            guarded(id).into_iter().for_each(|(key, _)| groups.entry(key).or_default().push(position));
+            guarded(id)
+                .into_iter()
+                .for_each(|(key, _)| groups.entry(key).or_default().push(position));
         }
         groups.retain(|_, positions| positions.len() >= LEAST_GROUP);
 
-        let inside = |&id: &NodeId| guarded(id).filter(|(key, _)| groups.contains_key(key)).map_or(id, |g| g.1);
+        let inside = |&id: &NodeId| {
+            guarded(id).filter(|(key, _)| groups.contains_key(key)).map_or(id, |g| g.1)
+        };
         let outputs: Vec<NodeId> = program.outputs.iter().map(inside).collect();
         let masks = groups.keys().map(|&(mask, _)| mask);
         let others = masks.chain(program.bases.iter().map(|&(base, _)| base));
         let is_needed = graph.reachable(&others.chain(outputs.clone()).collect::<Vec<NodeId>>());
-        let nodes = program.derivatives.iter().copied().filter(|id| is_needed[id.index()]).collect();
+        let nodes =
+            program.derivatives.iter().copied().filter(|id| is_needed[id.index()]).collect();
         Self { nodes, outputs, groups }
     }
 }

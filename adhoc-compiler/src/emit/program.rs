@@ -16,7 +16,9 @@ use crate::order::normal_arguments;
 
 /// Names that the two functions use themselves, or that cannot be bound.
 const RESERVED: [&str; 16] = [
-"flat","normals", "goes_on",
+    "flat",
+    "normals",
+    "goes_on",
     "bases",
     "lanes",
     "carried",

@@ -7,8 +7,8 @@
 use adhoc_core::rules::Binary;
 use rustc_hash::FxHashMap;
 
-use super::guard::{Guard, Guards, excluded, says_finite};
 use super::factors::{Factors, Product};
+use super::guard::{Guard, Guards, excluded, says_finite};
 use super::identity::{self, densities};
 use super::interner::Interner;
 use super::normal_form::{NormalForms, cancelled};
@@ -68,7 +68,8 @@ pub(super) struct Algebra {
 impl Algebra {
     pub fn new(graph: Graph, seeks_identities: bool) -> Self {
         Self {
- has_cancelled: false, forms: seeks_identities.then(|| NormalForms::new(&graph)),
+            has_cancelled: false,
+            forms: seeks_identities.then(|| NormalForms::new(&graph)),
             factors: Factors::new(&graph),
             graph,
             work: 0,
@@ -189,14 +190,17 @@ impl Algebra {
     fn merge_equal_densities(&mut self, terms: &mut [Term]) {
         let Self { forms: Some(forms), graph, powers, guards, work, .. } = self else { return };
         let bells = terms.iter().enumerate().filter_map(|(position, term)| {
-            let arguments = Some(densities(graph, &powers.list(term.powers))).filter(|a| !a.is_empty())?;
+            let arguments =
+                Some(densities(graph, &powers.list(term.powers))).filter(|a| !a.is_empty())?;
             let mut masks = guards.masks(term.guard).to_vec();
             masks.retain(|&mask| !says_finite(graph, mask, &arguments));
             Some((position, masks))
         });
         let bells: Vec<(usize, Vec<NodeId>)> = bells.collect();
         for (count, (later, masks)) in bells.iter().enumerate() {
-            for (earlier, _) in bells[..count].iter().rev().take(MAX_COMPARED).filter(|b| b.1 == *masks) {
+            for (earlier, _) in
+                bells[..count].iter().rev().take(MAX_COMPARED).filter(|b| b.1 == *masks)
+            {
                 let (a, b) = (terms[*earlier], terms[*later]);
                 if a.is_zero() || b.is_zero() {
                     continue;
@@ -246,7 +250,9 @@ impl Algebra {
         }
         let unit = unit(&parts);
         // Each product after the first term fuses with its addition.
-        parts.sort_by_key(|part| (part.factor.abs() != unit) as i32 + degree(&self.powers.list(part.powers)) > 1);
+        parts.sort_by_key(|part| {
+            (part.factor.abs() != unit) as i32 + degree(&self.powers.list(part.powers)) > 1
+        });
         let unit = unit.copysign(parts[0].factor);
         let mut total: Option<NodeId> = None;
         for part in parts {
@@ -278,13 +284,18 @@ impl Algebra {
         let zero = self.graph.constant(0.0);
         // A function that is zero outside the guard needs none.
         if let [(node, 1)] = *self.powers.list(term.powers)
-            && let (Node::Unary(op, x), Some((y, end))) = (self.graph[node], excluded(&self.graph, mask))
+            && let (Node::Unary(op, x), Some((y, end))) =
+                (self.graph[node], excluded(&self.graph, mask))
             && x == y
             && end.is_infinite()
             && op.value(end).to_bits() == 0
             && term.factor.abs() == 1.0
         {
-            return if term.factor > 0.0 { node } else { self.graph.binary(Binary::Sub, zero, node) };
+            return if term.factor > 0.0 {
+                node
+            } else {
+                self.graph.binary(Binary::Sub, zero, node)
+            };
         }
         let inside = self.unguarded_node(term);
         self.graph.select(mask, inside, zero)

@@ -90,7 +90,7 @@ impl Factors {
                 }
                 let size = (degree(factors), exponent.abs());
                 let is_cheap = exponent > 0 || exponent < 0 && self.divisors.contains(&product);
- if is_cheap && size > most && CARRIED_SIZES.contains(&scale.powi(exponent).abs()) {
+                if is_cheap && size > most && CARRIED_SIZES.contains(&scale.powi(exponent).abs()) {
                     (best, most) = (Some((product, exponent)), size);
                 }
             }

@@ -16,8 +16,9 @@ pub(super) fn simplified(lowered: &Lowered, goal: &Goal, budget: usize) -> Optio
     }
     let count = lowered.inputs.len();
     let slopes = Goal { marks_absence: false, ..Goal::slopes(count, goal.span) };
-    let first = expand(lowered, &slopes, &Problem::of(lowered, &slopes), Direction::Reverse, budget)
-        .filter(|first| first.has_cancelled)?;
+    let first =
+        expand(lowered, &slopes, &Problem::of(lowered, &slopes), Direction::Reverse, budget)
+            .filter(|first| first.has_cancelled)?;
 
     let parts = (0..count).map(|lead| {
         let rest = in_slope(goal, lead);

@@ -68,7 +68,9 @@ impl Guards {
         let terms: Vec<Vec<NodeId>> = cases.iter().map(|&case| conjuncts(graph, case)).collect();
         let mut either = graph.truth(false);
         for (&case, own) in cases.iter().zip(&terms) {
-            let covers = |other: &Vec<NodeId>| other.len() < own.len() && other.iter().all(|mask| own.contains(mask));
+            let covers = |other: &Vec<NodeId>| {
+                other.len() < own.len() && other.iter().all(|mask| own.contains(mask))
+            };
             if cases.len() > MAX_CASES || !terms.iter().any(covers) {
                 either = graph.or(either, case);
             }
@@ -143,7 +145,9 @@ fn disjuncts(graph: &Graph, mask: NodeId) -> Vec<NodeId> {
     let (mut pending, mut found) = (vec![mask], Vec::new());
     while let Some(mask) = pending.pop() {
         match graph[mask] {
-            Node::Or(a, b) if pending.len() + found.len() + 2 <= MAX_CASES => pending.extend([a, b]),
+            Node::Or(a, b) if pending.len() + found.len() + 2 <= MAX_CASES => {
+                pending.extend([a, b])
+            }
             _ => found.push(mask),
         }
     }

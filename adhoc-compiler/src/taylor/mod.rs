@@ -155,13 +155,16 @@ struct Part {
 impl Problem {
     fn of(lowered: &Lowered, goal: &Goal) -> Self {
         let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
-        let whole = Part { lead: None, roots: lowered.results.clone(), pruner, order: goal.order() };
+        let whole =
+            Part { lead: None, roots: lowered.results.clone(), pruner, order: goal.order() };
         Self { graph: lowered.graph.clone(), parts: vec![whole] }
     }
 }
 
 fn problems(lowered: &Lowered, goal: &Goal) -> impl Iterator<Item = Problem> {
-    gradient::simplified(lowered, goal, MAX_WORK / 16).into_iter().chain([Problem::of(lowered, goal)])
+    gradient::simplified(lowered, goal, MAX_WORK / 16)
+        .into_iter()
+        .chain([Problem::of(lowered, goal)])
 }
 
 pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
@@ -191,7 +194,9 @@ pub fn differentiate(lowered: &Lowered, goal: &Goal) -> Result<Differentiated> {
 pub fn differentiate_every_way(lowered: &Lowered, goal: &Goal) -> Vec<Differentiated> {
     let attempts = problems(lowered, goal).flat_map(|problem| {
         [Direction::Reverse, Direction::Forward].map(|direction| {
-            expand(lowered, goal, &problem, direction, usize::MAX).map(|attempt| regrouped(&lowered.graph, &attempt)).expect("there is no budget")
+            expand(lowered, goal, &problem, direction, usize::MAX)
+                .map(|attempt| regrouped(&lowered.graph, &attempt))
+                .expect("there is no budget")
         })
     });
     attempts.collect()
@@ -240,7 +245,8 @@ fn expand(
     for (result, &value) in lowered.results.iter().enumerate() {
         for derivative in &goal.entries {
             let source = problem.parts.iter().zip(&coefficients).find_map(|(part, series)| {
-                let rest = part.lead.map_or(Some(derivative.clone()), |lead| without(derivative, lead))?;
+                let rest =
+                    part.lead.map_or(Some(derivative.clone()), |lead| without(derivative, lead))?;
                 Some((part.roots[result], &series[result], rest))
             });
             outputs.push(source.map_or(value, |(root, series, rest)| {

@@ -26,7 +26,11 @@ struct Tally {
 
 /// Rewrites `products` with a symbol for each pair returned, numbered from `first`.
 /// `is_known` says whether a pair's product is computed anyway.
-pub(super) fn share(products: &mut [Product], first: Symbol, is_known: impl Fn(Pair) -> bool) -> Vec<Pair> {
+pub(super) fn share(
+    products: &mut [Product],
+    first: Symbol,
+    is_known: impl Fn(Pair) -> bool,
+) -> Vec<Pair> {
     let mut tally = Tally::default();
     for (position, product) in products.iter().enumerate() {
         tally.add(position, product, 1, None);
@@ -36,7 +40,9 @@ pub(super) fn share(products: &mut [Product], first: Symbol, is_known: impl Fn(P
     let mut pairs: Vec<Pair> = Vec::new();
     loop {
         for pair in std::mem::take(&mut tally.fresh) {
-            queue.extend(Some((saving(&tally, pair), Reverse((pair.1, pair.0)))).filter(|e| e.0 > 0));
+            queue.extend(
+                Some((saving(&tally, pair), Reverse((pair.1, pair.0)))).filter(|e| e.0 > 0),
+            );
         }
         let Some((expected, Reverse((b, a)))) = queue.pop() else { return pairs };
         if saving(&tally, (a, b)) < expected {
@@ -74,7 +80,8 @@ impl Product {
     }
 
     fn occurrences(&self, (a, b): Pair) -> i32 {
-        let exponent = |symbol: Symbol| self.factors.iter().find(|f| f.0 == symbol).map_or(0, |f| f.1);
+        let exponent =
+            |symbol: Symbol| self.factors.iter().find(|f| f.0 == symbol).map_or(0, |f| f.1);
         let times = if a == b { exponent(a) / 2 } else { exponent(a).min(exponent(b)) };
         times * i32::from(self.counts())
     }

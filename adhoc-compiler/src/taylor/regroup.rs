@@ -5,10 +5,10 @@
 use adhoc_core::rules::Binary;
 use rustc_hash::FxHashMap;
 
-use super::{Attempt, Differentiated, Raised};
 use super::algebra::CARRIED_SIZES;
 use super::pairs::{self, Pair, Symbol};
 use super::powers::{degree, multiplied};
+use super::{Attempt, Differentiated, Raised};
 use crate::graph::{Graph, Node, NodeId};
 
 /// A product of more different nodes than this is not opened further.
@@ -31,10 +31,14 @@ pub(super) fn regrouped(primal: &Graph, attempt: &Attempt) -> Differentiated {
     let mut positions: FxHashMap<Vec<(Symbol, i32)>, usize> = FxHashMap::default();
     let mut roots: FxHashMap<NodeId, usize> = FxHashMap::default();
     for &id in &ids {
-        let (Some((number, powers)), Some(&fuses)) = (flats.get(&id), uses.get(&id)) else { continue };
+        let (Some((number, powers)), Some(&fuses)) = (flats.get(&id), uses.get(&id)) else {
+            continue;
+        };
         let size = [(named.constant(number.abs()), i32::from(number.abs() != 1.0))];
-        let factors: Vec<(Symbol, i32)> =
-            multiplied(powers, &size, 1).iter().map(|&(node, k)| (node.index() as Symbol, k)).collect();
+        let factors: Vec<(Symbol, i32)> = multiplied(powers, &size, 1)
+            .iter()
+            .map(|&(node, k)| (node.index() as Symbol, k))
+            .collect();
         let position = *positions.entry(factors.clone()).or_insert(products.len());
         match products.get_mut(position) {
             Some(product) => product.fuses = false,
@@ -45,13 +49,16 @@ pub(super) fn regrouped(primal: &Graph, attempt: &Attempt) -> Differentiated {
     let nodes: Vec<NodeId> = named.ids().collect();
     let is_known = |(a, b): Pair| {
         (b as usize) < primal.len()
-            && primal.find(Node::Binary(Binary::Mul, nodes[a as usize], nodes[b as usize])).is_some()
+            && primal
+                .find(Node::Binary(Binary::Mul, nodes[a as usize], nodes[b as usize]))
+                .is_some()
     };
     let pairs = pairs::share(&mut products, nodes.len() as Symbol, is_known);
 
     let mut new: Vec<Option<NodeId>> = primal.ids().map(Some).collect();
     new.resize(nodes.len() + pairs.len(), None);
-    let mut builder = Builder { graph: primal.clone(), named: &named, nodes: &nodes, pairs: &pairs, new };
+    let mut builder =
+        Builder { graph: primal.clone(), named: &named, nodes: &nodes, pairs: &pairs, new };
     let mut raised: Vec<Raised> = Vec::new();
     for id in ids {
         builder.new[id.index()] = match (flats.get(&id), roots.get(&id)) {
@@ -80,7 +87,11 @@ pub(super) fn regrouped(primal: &Graph, attempt: &Attempt) -> Differentiated {
 
 /// The factors of each product among `ids`. Then the nodes that are used other than as a factor, each
 /// with whether its only such use is in a sum.
-fn flattened(graph: &Graph, ids: &[NodeId], outputs: &[NodeId]) -> (FxHashMap<NodeId, Flat>, FxHashMap<NodeId, bool>) {
+fn flattened(
+    graph: &Graph,
+    ids: &[NodeId],
+    outputs: &[NodeId],
+) -> (FxHashMap<NodeId, Flat>, FxHashMap<NodeId, bool>) {
     let mut flats: FxHashMap<NodeId, Flat> = FxHashMap::default();
     let mut uses: FxHashMap<NodeId, bool> = outputs.iter().map(|&id| (id, false)).collect();
     for &id in ids {
@@ -98,7 +109,9 @@ fn flattened(graph: &Graph, ids: &[NodeId], outputs: &[NodeId]) -> (FxHashMap<No
             _ => None,
         };
         match flat.filter(|(number, powers)| {
-            CARRIED_SIZES.contains(&number.abs()) && powers.len() <= MAX_FACTORS && degree(powers) <= MAX_DEGREE
+            CARRIED_SIZES.contains(&number.abs())
+                && powers.len() <= MAX_FACTORS
+                && degree(powers) <= MAX_DEGREE
         }) {
             Some(flat) => drop(flats.insert(id, flat)),
             None => graph.for_each_operand(graph[id], |operand| {
@@ -143,6 +156,8 @@ impl Builder<'_> {
         }
         powers.sort_unstable_by_key(|&id| (self.graph.as_constant(id).is_none(), id));
         let one = self.graph.constant(1.0);
-        powers.into_iter().fold(one, |product, power| self.graph.binary(Binary::Mul, product, power))
+        powers
+            .into_iter()
+            .fold(one, |product, power| self.graph.binary(Binary::Mul, product, power))
     }
 }

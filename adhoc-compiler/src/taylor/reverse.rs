@@ -56,7 +56,13 @@ impl Sweep<'_> {
     }
 
     /// Gives `add` each term of `coefficient * monomial`, with `id` replaced by its series.
-    fn replace(&mut self, id: NodeId, monomial: &[NodeId], coefficient: Term, mut add: impl FnMut(Monomial, Term)) {
+    fn replace(
+        &mut self,
+        id: NodeId,
+        monomial: &[NodeId],
+        coefficient: Term,
+        mut add: impl FnMut(Monomial, Term),
+    ) {
         let Expansion { algebra, pruner, order, .. } = self.expansion;
         let mut rest: Monomial = monomial.to_vec();
         rest.retain(|&node| node != id);
@@ -78,7 +84,11 @@ impl Sweep<'_> {
     /// The series of `id` in the nodes beyond the stretch that it ends.
     fn series(&mut self, id: NodeId) -> Series {
         let mut series = self.expansion.series(id);
-        while let Some(&inner) = series.iter().flat_map(|(monomial, _)| monomial).find(|node| self.is_inner[node.index()]) {
+        while let Some(&inner) = series
+            .iter()
+            .flat_map(|(monomial, _)| monomial)
+            .find(|node| self.is_inner[node.index()])
+        {
             let mut next = Polynomial::default();
             for (monomial, coefficient) in &series {
                 self.replace(inner, monomial, *coefficient, |merged, term| next.add(merged, term));
@@ -92,7 +102,7 @@ impl Sweep<'_> {
     fn power(&mut self, id: NodeId, power: usize) -> &Series {
         let Expansion { algebra, pruner, order, .. } = self.expansion;
         let first = (!self.powers.contains_key(&id)).then(|| self.series(id));
- let powers = self.powers.entry(id).or_insert_with(|| first.into_iter().collect());
+        let powers = self.powers.entry(id).or_insert_with(|| first.into_iter().collect());
         while powers.len() < power {
             let mut next = Polynomial::default();
             for (lower, a) in &powers[powers.len() - 1] {

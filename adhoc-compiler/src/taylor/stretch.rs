@@ -20,10 +20,13 @@ pub(super) fn inner_nodes(graph: &Graph, root: NodeId) -> Vec<bool> {
         let is_monomial = matches!(graph[id], Node::Unary(Unary::Sqrt | Unary::Cbrt, _))
             || product_or_power(graph, id).is_some();
         let mut active: Vec<NodeId> = Vec::new();
-        graph.for_each_operand(graph[id], |a| active.extend(Some(a).filter(|&a| graph.is_active(a))));
+        graph.for_each_operand(graph[id], |a| {
+            active.extend(Some(a).filter(|&a| graph.is_active(a)))
+        });
         active.dedup();
         for operand in &active {
-            is_inner[operand.index()] &= is_monomial || matches!(graph[id], Node::Unary(Unary::Ln, _));
+            is_inner[operand.index()] &=
+                is_monomial || matches!(graph[id], Node::Unary(Unary::Ln, _));
         }
         if let ([operand], true) = (&active[..], is_monomial) {
             depths[id.index()] = (depths[operand.index()] + 1) % (MAX_DEPTH + 1);

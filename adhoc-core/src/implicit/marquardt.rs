@@ -1,5 +1,6 @@
 //! Levenberg-Marquardt, to come near enough to a minimum for Newton's method.
 
+use super::newton::is_small;
 use super::{Equations, Plain, moved, norm};
 use crate::linear::{self, SolveError};
 
@@ -7,13 +8,14 @@ const MAX_STEPS: usize = 1000;
 
 /// With more damping than this, no step lowers the sum: it is at a minimum to within rounding.
 const MAX_DAMPING: f64 = 1e14;
+const FIRST_DAMPING: f64 = 1e-3;
 const MIN_DAMPING: f64 = 1e-12;
 
 pub(super) fn minimize(
     fit: &Plain<'_, impl Equations>,
     guess: &[f64],
 ) -> Result<Vec<f64>, SolveError> {
-    let (n, mut x, mut damping) = (guess.len(), guess.to_vec(), 1e-3_f64);
+    let (n, mut x, mut damping) = (guess.len(), guess.to_vec(), FIRST_DAMPING);
     // Each unknown is damped by the most curvature that it has had, so that its units do not matter.
     let mut scales = vec![f64::MIN_POSITIVE; n];
     for _ in 0..MAX_STEPS {
@@ -34,8 +36,11 @@ pub(super) fn minimize(
         loop {
             let mut damped = normal.clone();
             scales.iter().enumerate().for_each(|(k, scale)| damped[k * (n + 1)] += damping * scale);
-            let trial = linear::solve(&damped, &slope).map(|step| moved(&x, &step, 1.0));
-            match trial {
+            let step = linear::solve(&damped, &slope);
+            if damping <= FIRST_DAMPING && step.as_ref().is_ok_and(|step| is_small(step, &x)) {
+                return Ok(x);
+            }
+            match step.map(|step| moved(&x, &step, 1.0)) {
                 Ok(trial) if norm(&fit.residuals(&trial)) < size => {
                     (x, damping) = (trial, MIN_DAMPING.max(damping / 5.0));
                     break;

@@ -81,7 +81,7 @@ fn linearized(
     if is_finite { Ok((residuals, jacobian)) } else { Err(SolveError::NoConvergence) }
 }
 
-fn is_small(step: &[f64], x: &[f64]) -> bool {
+pub(super) fn is_small(step: &[f64], x: &[f64]) -> bool {
     let floor = ABSOLUTE_STEP * (1.0 + norm(x));
     step.iter().zip(x).all(|(step, x)| step.abs() <= RELATIVE_STEP * x.abs() + floor)
 }

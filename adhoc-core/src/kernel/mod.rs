@@ -25,7 +25,7 @@ pub(crate) use applied::{OnReal, refuse_stale_field};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
 pub(crate) use program::run;
-pub use program::{zero_where, Program, Values, blank, eval};
+pub use program::{Program, Values, blank, eval, zero_where};
 pub use tree::{CalcTree, Kept, new_tree};
 pub use wide::Wide;
 

@@ -4,7 +4,7 @@ use crate::lanes::{Lanes, Number};
 
 /// From this many operations on, fused multiply-add pays for a call and for a second copy of `eval`.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-const LEAST_DISPATCHED: usize = 100;
+const LEAST_DISPATCHED: usize = 600;
 
 /// Computes a function's results, then their derivatives.
 ///

@@ -14,11 +14,17 @@ macro_rules! dispatched {
     (|$simd:ident| $vector:expr, $portable:expr) => {{
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         if let Some($simd) = Level::new().as_avx2() {
-            return $simd.vectorize(#[inline(always)] move || $vector);
+            return $simd.vectorize(
+                #[inline(always)]
+                move || $vector,
+            );
         }
         #[cfg(target_arch = "aarch64")]
         if let Some($simd) = Level::new().as_neon() {
-            return $simd.vectorize(#[inline(always)] move || $vector);
+            return $simd.vectorize(
+                #[inline(always)]
+                move || $vector,
+            );
         }
         $portable
     }};

@@ -13,6 +13,7 @@ pub fn generated_kernel(S: f64, K: f64, v: f64, T: f64) -> f64 {
     S * norm_cdf(d1) - K * norm_cdf(d1 - w)
 }
 
+#[inline]
 pub fn generated([forward, strike, vol, expiry]: [f64; 4]) -> [f64; 4] {
     let option = generated_kernel::eval(forward, strike, vol, expiry);
     [option.value, option.vega, option.vanna, option.volga]

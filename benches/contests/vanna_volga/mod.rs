@@ -48,7 +48,8 @@ pub fn surface() -> Contest {
         contest.add(name, "surface", 1, move || surface.each_ref().map(fit));
     };
     add("Greeks by hand", |strip| calibration::fit(by_hand, strip));
-    add("generated Greeks", |strip| calibration::fit(generated, strip));
+    add("generated, by `batch_into`", calibration::fit_in_batches);
+    add("generated, by `eval`", |strip| calibration::fit(generated, strip));
     add("taped Greeks", |strip| calibration::fit(taped, strip));
     add("bumped Greeks", |strip| calibration::fit(bumped, strip));
     add("`Smile::calibrate`, which fits volatilities", |strip| {

@@ -73,8 +73,7 @@ fn split<S: Simd, V: Doubles<S>>(x: V) -> (V, V) {
 
     let subnormal = x.simd_lt(f64::MIN_POSITIVE);
     let normalised = subnormal.select(x * TWO_TO_52, x);
-    let bias = subnormal
-        .select(splat(x, TWO_TO_52 + 1023.0 + 52.0), splat(x, TWO_TO_52 + 1023.0));
+    let bias = subnormal.select(splat(x, TWO_TO_52 + 1023.0 + 52.0), splat(x, TWO_TO_52 + 1023.0));
     // The offset carries into the exponent exactly when the mantissa reaches `sqrt 2`.
     let bits = normalised.to_bits() + (1.0_f64.to_bits() - LEAST_M);
     let k = V::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - bias;
