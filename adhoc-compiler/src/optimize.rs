@@ -99,7 +99,7 @@ pub fn optimize(
     let mut graph = Graph::default();
     let mut new: Vec<Option<NodeId>> = vec![None; old.len()];
     let mut primal_count = 0;
-    let [first, second] = halves(&old, lowered.graph.len(), &is_live);
+    let [first, second] = halves(&old, lowered.graph.len(), &is_live, &roots);
     for (position, &id) in first.iter().chain(&second).enumerate() {
         let renamed =
             |operand: NodeId| new[operand.index()].expect("operands of a live node are live");

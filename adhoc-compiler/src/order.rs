@@ -1,6 +1,6 @@
 //! The order in which a kernel computes its nodes.
 
-use adhoc_core::rules::Unary;
+use adhoc_core::rules::{Binary, Unary};
 
 use crate::graph::{Graph, Node, NodeId};
 use crate::optimize::Program;
@@ -9,12 +9,46 @@ use crate::optimize::Program;
 const MAX_NORMALS: usize = 4;
 
 /// The live nodes of each half. The first `primal_count` nodes of `graph` are the value's.
-///
-/// The second half keeps the order in which it was made. That measures faster than depth first.
-pub fn halves(graph: &Graph, primal_count: usize, is_live: &[bool]) -> [Vec<NodeId>; 2] {
+pub fn halves(
+    graph: &Graph,
+    primal_count: usize,
+    is_live: &[bool],
+    outputs: &[NodeId],
+) -> [Vec<NodeId>; 2] {
     let (first, mut is_left) = (first_half(graph, primal_count, is_live), is_live.to_vec());
     first.iter().for_each(|id| is_left[id.index()] = false);
-    [first, graph.ids().filter(|id| is_left[id.index()]).collect()]
+    [first, second_half(graph, is_left, outputs)]
+}
+
+/// Sums keep the order in which they were made, which measures faster than depth first. A product
+/// comes just before its first use, and an output straight after its last sum, still in a register.
+fn second_half(graph: &Graph, mut is_left: Vec<bool>, outputs: &[NodeId]) -> Vec<NodeId> {
+    let mut last_sums = vec![0_usize; graph.len()];
+    let mut roots: Vec<(usize, NodeId)> = Vec::new();
+    for id in graph.ids().filter(|id| is_left[id.index()]) {
+        let mut last = 0;
+        graph.for_each_operand(graph[id], |operand| last = last.max(last_sums[operand.index()]));
+        if matches!(graph[id], Node::Binary(Binary::Add | Binary::Sub, ..)) {
+            last = id.index();
+            roots.push((last, id));
+        }
+        last_sums[id.index()] = last;
+    }
+    roots.extend(outputs.iter().map(|&id| (last_sums[id.index()], id)));
+    roots.sort_unstable();
+
+    let mut nodes: Vec<NodeId> = Vec::new();
+    let mut pending: Vec<(NodeId, bool)> =
+        roots.into_iter().rev().map(|(_, id)| (id, false)).collect();
+    while let Some((id, is_ready)) = pending.pop() {
+        if is_ready {
+            nodes.push(id);
+        } else if std::mem::take(&mut is_left[id.index()]) {
+            pending.push((id, true));
+            graph.for_each_operand(graph[id], |operand| pending.push((operand, false)));
+        }
+    }
+    nodes
 }
 
 /// The value's nodes, with each `norm_cdf` next to its density and to those that do not depend on it.

@@ -67,6 +67,19 @@ pub trait Lanes:
     /// `op` of each pair of lanes, likewise.
     fn zip(self, other: Self, op: Binary, f: impl Fn(f64, f64) -> f64) -> Self;
 
+    /// A quick test that is true if the size of a number, in any lane, is beyond `limit` or below its
+    /// reciprocal. `limit` is at least 2.
+    #[inline(always)]
+    fn may_be_beyond(numbers: &[Self], limit: f64) -> bool {
+        let first = numbers[0].map(Unary::Abs, f64::abs);
+        let (mut total, mut least) = (first, first);
+        for number in &numbers[1..] {
+            let size = number.map(Unary::Abs, f64::abs);
+            (total, least) = (total + size, Self::select(size.below(least), size, least));
+        }
+        Self::any(!total.below(first.splat(limit)) | least.below(first.splat(1.0 / limit)))
+    }
+
     /// `norm_cdf` of each of up to four numbers, then `norm_pdf` of each. The second half may be
     /// anything unless `wants_densities`.
     #[inline]

@@ -183,15 +183,21 @@ fn workings(
             const ENTRIES: usize = #entries;
             const OPERATIONS: usize = #operations;
 
+            type Between<__L: #runtime::Number> = #runtime::Values<__L, #numbers, #masks>;
+
             #[inline(always)]
-            fn run<__L: #runtime::Number>(
+            fn begin<__L: #runtime::Number>(
+                __lanes: __L,
                 __parameters: &[__L; #parameters],
                 __slots: &[__L; #slots],
-                __outputs: &mut [__L; #outputs],
+                __stored: &mut Self::Between<__L>,
             ) {
-                let mut __stored = #runtime::blank(__outputs[0]);
-                __adhoc_program::value(__outputs[0], __parameters, __slots, &#constants, true, &mut __stored);
-                __adhoc_program::derivatives(__outputs[0], &__stored, __outputs);
+                __adhoc_program::value(__lanes, __parameters, __slots, &#constants, true, __stored);
+            }
+
+            #[inline(always)]
+            fn finish<__L: #runtime::Number>(__stored: &Self::Between<__L>, __outputs: &mut [__L; #outputs]) {
+                __adhoc_program::derivatives(__outputs[0], __stored, __outputs);
             }
 
             #[inline]

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Floats;
 use crate::host::UNFILLED;
-use crate::kernel::{self, Program};
+use crate::kernel::{self, Handover, Program};
 use crate::lanes::Packed;
 use crate::simd::Job;
 
@@ -16,9 +16,9 @@ use crate::simd::Job;
 /// one would stall.
 const BLOCK: usize = 64;
 
-/// Up to this many operations, a kernel takes two vectors at once. In a longer one the derivatives
-/// keep the processor busy, and twice the values would not fit its registers.
-const MOST_INTERLEAVED: usize = 600;
+/// Up to this many operations, the derivatives too take two vectors at once. More keep the processor
+/// busy as they are, and twice the values would not fit its registers.
+const MOST_DOUBLED: usize = 100;
 
 /// Each slot of each row of a block.
 pub(super) type SlotBlock<const S: usize> = [[f64; BLOCK]; S];
@@ -55,83 +55,142 @@ where
         Self { rows, parameters, fill, sink, kernel: PhantomData }
     }
 
-    /// Computes the vector that starts at `row`, and returns how many of its lanes are rows.
+    /// Computes the `N` vectors from `row` on, and returns how many of their lanes are rows. The first
+    /// half runs on `D`, which is as wide as all of them.
     #[inline(always)]
-    fn step<L: Packed>(
+    fn step<L: Packed, D: Packed, const N: usize>(
         &mut self,
-        lanes: L,
+        (lanes, wide): (L, D),
         row: usize,
-        block: &mut SlotBlock<S>,
-        outputs: &mut [L; O],
+        (block, between): &mut (SlotBlock<S>, [K::Between<L>; N]),
+        outputs: &mut [[L; O]; N],
     ) -> usize {
-        let count = L::WIDTH.min(self.rows.end - row);
-        let offset = (row - self.rows.start) % BLOCK;
+        let (count, offset) = (D::WIDTH.min(self.rows.end - row), (row - self.rows.start) % BLOCK);
         if offset == 0 {
             (self.fill)(row..self.rows.end.min(row + BLOCK), block);
         }
-        let mut parameters = [lanes; P];
+        if const { N == 1 } {
+            let (parameters, slots) = self.inputs(lanes, (row, offset, count), block);
+            whole::<K, L, P, S, O>(&parameters, &slots, &mut outputs[0]);
+        } else {
+            let (parameters, slots) = self.inputs(wide, (row, offset, count), block);
+            begin::<K, L, D, P, S, O>((&lanes, &wide), &parameters, &slots, between);
+            for (between, outputs) in between.iter().zip(outputs) {
+                finish::<K, L, P, S, O>(between, outputs);
+            }
+        }
+        count
+    }
+
+    #[inline(always)]
+    fn inputs<L: Packed>(
+        &self,
+        lanes: L,
+        (row, offset, count): (usize, usize, usize),
+        block: &SlotBlock<S>,
+    ) -> ([L; P], [L; S]) {
+        let (mut parameters, mut slots) = ([lanes; P], [lanes; S]);
         for (parameter, &column) in parameters.iter_mut().zip(self.parameters) {
             *parameter = load(lanes, column, row, count);
         }
-        let mut slots = [lanes; S];
-        for (slot, column) in slots.iter_mut().zip(&*block) {
+        for (slot, column) in slots.iter_mut().zip(block) {
             *slot = load(lanes, Floats::Many(column), offset, count);
         }
-        call::<K, L, P, S, O>(&parameters, &slots, outputs);
-        count
+        (parameters, slots)
+    }
+
+    #[inline(always)]
+    fn buffers<L: Packed, const N: usize>(lanes: L) -> (SlotBlock<S>, [K::Between<L>; N]) {
+        ([[UNFILLED; BLOCK]; S], [Handover::blank(lanes); N])
     }
 }
 
-impl<K, const P: usize, const S: usize, const O: usize> Job for Pass<'_, K, Store<'_, O>, P, S, O>
+/// A pass with its sink.
+trait Loop {
+    const OPERATIONS: usize;
+
+    /// `D` is `N` times as wide as `L`.
+    fn go<L: Packed, D: Packed, const N: usize>(self, lanes: L, wide: D);
+}
+
+impl<K, Sink, const P: usize, const S: usize, const O: usize> Job for Pass<'_, K, Sink, P, S, O>
+where
+    Self: Loop,
+{
+    #[inline(always)]
+    fn run<L: Packed>(self, lanes: L) {
+        self.go::<L, L, 1>(lanes, lanes);
+    }
+
+    #[inline(always)]
+    fn run_with_double<L: Packed, D: Packed>(self, lanes: L, double: D) {
+        if const { Self::OPERATIONS <= MOST_DOUBLED || L::WIDTH == D::WIDTH } {
+            self.go::<D, D, 1>(double, double);
+        } else {
+            self.go::<L, D, 2>(lanes, double);
+        }
+    }
+}
+
+impl<K, const P: usize, const S: usize, const O: usize> Loop for Pass<'_, K, Store<'_, O>, P, S, O>
 where
     K: Program<P, S, O>,
 {
-    const WAITS: bool = K::OPERATIONS <= MOST_INTERLEAVED;
+    const OPERATIONS: usize = K::OPERATIONS;
 
     #[inline(always)]
-    fn run<L: Packed>(mut self, lanes: L) {
-        let mut block = [[UNFILLED; BLOCK]; S];
-        let mut outputs = [lanes; O];
-        for row in self.rows.clone().step_by(L::WIDTH) {
-            let count = self.step(lanes, row, &mut block, &mut outputs);
+    fn go<L: Packed, D: Packed, const N: usize>(mut self, lanes: L, wide: D) {
+        let (mut buffers, mut outputs) = (Self::buffers(lanes), [[lanes; O]; N]);
+        for row in self.rows.clone().step_by(D::WIDTH) {
+            let count = self.step((lanes, wide), row, &mut buffers, &mut outputs);
             let start = row - self.rows.start;
-            if count == L::WIDTH {
-                for (column, output) in self.sink.0.iter_mut().zip(&outputs) {
-                    column[start..start + L::WIDTH].copy_from_slice(output.as_slice());
-                }
-            } else {
-                for (column, output) in self.sink.0.iter_mut().zip(&outputs) {
-                    column[start..].copy_from_slice(&output.as_slice()[..count]);
+            for (k, column) in self.sink.0.iter_mut().enumerate() {
+                if count == D::WIDTH {
+                    let parts = column[start..start + D::WIDTH].chunks_exact_mut(L::WIDTH);
+                    for (part, outputs) in parts.zip(&outputs) {
+                        part.copy_from_slice(outputs[k].as_slice());
+                    }
+                } else {
+                    std::hint::cold_path();
+                    for (lane, number) in column[start..].iter_mut().enumerate() {
+                        *number = outputs[lane / L::WIDTH][k].row(lane % L::WIDTH);
+                    }
                 }
             }
         }
     }
 }
 
-impl<K, const P: usize, const S: usize, const O: usize> Job
+impl<K, const P: usize, const S: usize, const O: usize> Loop
     for Pass<'_, K, Accumulate<'_, O>, P, S, O>
 where
     K: Program<P, S, O>,
 {
-    const WAITS: bool = K::OPERATIONS <= MOST_INTERLEAVED;
+    const OPERATIONS: usize = K::OPERATIONS;
 
     #[inline(always)]
-    fn run<L: Packed>(mut self, lanes: L) {
-        let mut block = [[UNFILLED; BLOCK]; S];
-        let mut outputs = [lanes; O];
+    fn go<L: Packed, D: Packed, const N: usize>(mut self, lanes: L, wide: D) {
+        let (mut buffers, mut outputs) = (Self::buffers(lanes), [[lanes; O]; N]);
         let mut sums = [lanes.splat(0.0); O];
-        for row in self.rows.clone().step_by(L::WIDTH) {
-            let count = self.step(lanes, row, &mut block, &mut outputs);
-            let mut weight = load(lanes, self.sink.weights, row, count);
-            if count < L::WIDTH {
-                // Both factors: a padding lane can be infinite in either.
-                weight.as_mut_slice()[count..].fill(0.0);
-                for output in &mut outputs {
-                    output.as_mut_slice()[count..].fill(0.0);
-                }
+        for row in self.rows.clone().step_by(D::WIDTH) {
+            let count = self.step((lanes, wide), row, &mut buffers, &mut outputs);
+            let mut all = load(wide, self.sink.weights, row, count);
+            // Both factors: a padding lane can be infinite in either.
+            for lane in count..D::WIDTH {
+                std::hint::cold_path();
+                all.set_row(lane, 0.0);
+                outputs[lane / L::WIDTH]
+                    .iter_mut()
+                    .for_each(|output| output.set_row(lane % L::WIDTH, 0.0));
             }
-            for (sum, &output) in sums.iter_mut().zip(&outputs) {
-                *sum = weight.fused(output, *sum);
+            let mut weights = [lanes; N];
+            for (part, weight) in weights.iter_mut().enumerate() {
+                *weight = part_of(all, part, lanes);
+            }
+            for (k, sum) in sums.iter_mut().enumerate() {
+                for (weight, outputs) in weights.iter().zip(&outputs) {
+                    *sum = weight.fused(outputs[k], *sum);
+                }
             }
         }
         for (total, sum) in self.sink.totals.iter_mut().zip(&sums) {
@@ -156,7 +215,7 @@ fn load<L: Packed>(lanes: L, column: Floats<'_>, row: usize, count: usize) -> L 
 
 /// Never inlined, so that a kernel is compiled once for each level however it is used.
 #[inline(never)]
-fn call<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O: usize>(
+fn whole<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O: usize>(
     parameters: &[L; P],
     slots: &[L; S],
     outputs: &mut [L; O],
@@ -165,4 +224,58 @@ fn call<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O:
         #[inline(always)]
         || kernel::run::<K, L, P, S, O>(parameters, slots, outputs),
     );
+}
+
+/// The first half, with its results cut into parts as wide as `L`.
+#[inline(never)]
+fn begin<
+    K: Program<P, S, O>,
+    L: Packed,
+    D: Packed,
+    const P: usize,
+    const S: usize,
+    const O: usize,
+>(
+    (lanes, wide): (&L, &D),
+    parameters: &[D; P],
+    slots: &[D; S],
+    parts: &mut [K::Between<L>],
+) {
+    wide.enable(
+        #[inline(always)]
+        || {
+            let mut between = Handover::blank(*wide);
+            K::begin(*wide, parameters, slots, &mut between);
+            let ((numbers, masks), (zero, one)) =
+                (between.parts(), (wide.splat(0.0), wide.splat(1.0)));
+            for (part, own) in parts[..D::WIDTH / L::WIDTH].iter_mut().enumerate() {
+                for (number, &all) in own.parts().0.iter_mut().zip(&*numbers) {
+                    *number = part_of(all, part, *lanes);
+                }
+                for (mask, &all) in own.parts().1.iter_mut().zip(&*masks) {
+                    *mask =
+                        part_of(D::select(all, one, zero), part, *lanes).equals(lanes.splat(1.0));
+                }
+            }
+        },
+    );
+}
+
+#[inline(never)]
+fn finish<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O: usize>(
+    between: &K::Between<L>,
+    outputs: &mut [L; O],
+) {
+    outputs[0].enable(
+        #[inline(always)]
+        || {
+            K::finish(between, outputs);
+            kernel::spoil_each(outputs, K::ENTRIES);
+        },
+    );
+}
+
+#[inline(always)]
+fn part_of<L: Packed>(all: impl Packed, part: usize, lanes: L) -> L {
+    lanes.load(&all.as_slice()[part * L::WIDTH..][..L::WIDTH])
 }

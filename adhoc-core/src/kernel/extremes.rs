@@ -22,18 +22,10 @@ pub fn mend_extremes<L: Number, const N: usize, const M: usize, const O: usize, 
     outputs: &mut [L; O],
     half: Half<N, M, O, B>,
 ) {
-    if L::PLAIN_ROWS == 0 {
+    if L::PLAIN_ROWS == 0 || !L::may_be_beyond(bases, least) {
         return;
     }
     let lanes = bases[0];
-    let (mut total, mut smallest) = (lanes.abs(), lanes.abs());
-    for base in &bases[1..] {
-        let size = base.abs();
-        (total, smallest) = (total + size, L::select(size.below(smallest), size, smallest));
-    }
-    if !L::any(!total.below(lanes.splat(least)) | smallest.below(lanes.splat(1.0 / least))) {
-        return;
-    }
     let (zero, infinity) = (lanes.splat(0.0), lanes.splat(f64::INFINITY));
     let mut is_extreme = zero.below(zero);
     for (base, &limit) in bases.iter().zip(limits) {
@@ -44,8 +36,12 @@ pub fn mend_extremes<L: Number, const N: usize, const M: usize, const O: usize, 
     }
     if L::any(is_extreme) {
         std::hint::cold_path();
-        // By value, so that the ordinary path may keep both in registers.
-        *outputs = recomputed(is_extreme, *stored, *outputs, half);
+        // Copies that the optimiser cannot share, so that the ordinary path may keep both in registers.
+        let mut copy = ([zero; N], stored.1);
+        for (number, &own) in copy.0.iter_mut().zip(&stored.0) {
+            *number = std::hint::black_box(own);
+        }
+        *outputs = recomputed(is_extreme, copy, *outputs, half);
     }
 }
 

@@ -24,8 +24,8 @@ pub use applied::Call;
 pub(crate) use applied::{OnReal, refuse_stale_field};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
-pub(crate) use program::run;
-pub use program::{Program, Values, blank, eval, zero_where};
+pub use program::{Handover, Program, Values, blank, eval, zero_where};
+pub(crate) use program::{run, spoil_each};
 pub use tree::{CalcTree, Kept, new_tree};
 pub use wide::Wide;
 

@@ -16,8 +16,27 @@ pub trait Program<const P: usize, const S: usize, const O: usize> {
     /// How many operations the derivatives take.
     const OPERATIONS: usize;
 
-    /// Runs on one row for each lane.
-    fn run<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]);
+    /// What the first half leaves for the second.
+    type Between<L: Number>: Handover<L>;
+
+    /// The first half, on one row for each lane.
+    fn begin<L: Number>(
+        lanes: L,
+        parameters: &[L; P],
+        slots: &[L; S],
+        between: &mut Self::Between<L>,
+    );
+    /// The second half.
+    fn finish<L: Number>(between: &Self::Between<L>, outputs: &mut [L; O]);
+
+    /// Both halves.
+    #[inline(always)]
+    fn run<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]) {
+        let mut between = Handover::blank(outputs[0]);
+        Self::begin(outputs[0], parameters, slots, &mut between);
+        Self::finish(&between, outputs);
+    }
+
     /// [`Self::run`] for the values alone.
     fn values<L: Number>(parameters: &[L; P], slots: &[L; S], outputs: &mut [L; O]);
 }
@@ -42,6 +61,26 @@ pub fn zero_where<L: Number>(is_flat: L::Mask, outputs: &mut [L], positions: &[u
             let output = &mut outputs[usize::from(position)];
             *output = L::select(is_flat, zero, *output);
         }
+    }
+}
+
+/// [`Values`] of any size.
+pub trait Handover<L: Number>: Copy {
+    /// As [`blank`].
+    fn blank(lanes: L) -> Self;
+    /// The numbers and the masks.
+    fn parts(&mut self) -> (&mut [L], &mut [L::Mask]);
+}
+
+impl<L: Number, const N: usize, const M: usize> Handover<L> for Values<L, N, M> {
+    #[inline(always)]
+    fn blank(lanes: L) -> Self {
+        blank(lanes)
+    }
+
+    #[inline(always)]
+    fn parts(&mut self) -> (&mut [L], &mut [L::Mask]) {
+        (&mut self.0, &mut self.1)
     }
 }
 
@@ -85,7 +124,13 @@ pub(crate) fn run<
     outputs: &mut [L; O],
 ) {
     K::run(parameters, slots, outputs);
-    for result in outputs.chunks_exact_mut(K::ENTRIES) {
+    spoil_each(outputs, K::ENTRIES);
+}
+
+/// [`spoil_undefined`] for each result, which has so many entries.
+#[inline(always)]
+pub(crate) fn spoil_each<L: Number>(outputs: &mut [L], entries: usize) {
+    for result in outputs.chunks_exact_mut(entries) {
         spoil_undefined(result);
     }
 }

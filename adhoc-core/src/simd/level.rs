@@ -28,12 +28,16 @@ thread_local! {
 }
 
 /// Work that is generic over its lanes.
-pub(crate) trait Job {
-    /// Whether it mostly waits for its own results, so that two vectors at once cost little more than one.
-    const WAITS: bool = false;
-
+pub(crate) trait Job: Sized {
     /// Must be `#[inline(always)]`, to be compiled for the instruction set of `lanes`.
     fn run<L: Packed>(self, lanes: L);
+
+    /// The same, with the offer of lanes twice as wide. Code that waits on its own results takes
+    /// little longer for two vectors than for one.
+    #[inline(always)]
+    fn run_with_double<L: Packed, D: Packed>(self, lanes: L, _double: D) {
+        self.run(lanes);
+    }
 }
 
 impl SimdLevel {
@@ -68,7 +72,7 @@ impl SimdLevel {
         macro_rules! offer {
             ($isa:ident, $token:ident, $double:ident) => {
                 if let (Isa::$isa, Some(simd)) = (self.0, Level::new().$token()) {
-                    return super::vector::run::<_, fearless_simd::$double<_>, _>(simd, job);
+                    return super::vector::run::<_, fearless_simd::$double<_>>(simd, job);
                 }
             };
         }

@@ -21,12 +21,12 @@ impl<S, V> Vector<S, V> {
 }
 
 /// `Double` is twice the native width, if the instruction set has such a type.
-pub(super) fn run<S: Simd, Double: Doubles<S>, J: Job>(simd: S, job: J) {
+pub(super) fn run<S: Simd, Double: Doubles<S>>(simd: S, job: impl Job) {
     simd.vectorize(
         #[inline(always)]
-        || match J::WAITS {
-            true => job.run(Vector::of(Double::splat(simd, 0.0))),
-            false => job.run(Vector::of(S::f64s::splat(simd, 0.0))),
+        || {
+            let native = Vector::of(S::f64s::splat(simd, 0.0));
+            job.run_with_double(native, Vector::of(Double::splat(simd, 0.0)));
         },
     );
 }
@@ -84,6 +84,15 @@ impl<S: Simd, V: Doubles<S>> Lanes for Vector<S, V> {
         fn any(mask: Self::Mask) -> bool { mask.any_true() }
         fn mul_add(self, a: Self, b: Self) -> Self { Self::of(self.0.mul_add(a.0, b.0)) }
         fn fused(self, a: Self, b: Self) -> Self { self.mul_add(a, b) }
+        fn may_be_beyond(numbers: &[Self], limit: f64) -> bool {
+            // Exponents within a power of two of the bias, moved down to zero, have no higher bit set.
+            let reach = 1_u64 << ((limit.to_bits() >> 52) - 1023).ilog2();
+            let mut all = numbers[0].splat(0.0).0.to_bits();
+            for number in numbers {
+                all |= number.0.to_bits() - ((1023 - reach) << 52);
+            }
+            (all & ((2048 - 2 * reach) << 52)).simd_eq(0).any_false()
+        }
         fn normals<const N: usize>(x: [Self; N], _: bool) -> [[Self; N]; 2] {
             let mut both = [x; 2];
             for (k, x) in x.iter().enumerate() {

@@ -10,14 +10,18 @@ use super::coefficients::{
     EXTENDED_LN_REMAINDER, LN_2_HIGH, LN_2_LOW, LN_REMAINDER, TWO_THIRDS_LOW,
 };
 
+const TWO_TO_52: f64 = (1_u64 << 52) as f64;
+
 /// The natural logarithm.
 #[inline(always)]
 pub fn ln<S: Simd, V: Doubles<S>>(x: V) -> V {
-    let (k, m) = split(x);
-    // Special values ride on `k`, which is not needed until the end.
-    let k = with_limits(x, k);
-    let k = x.simd_lt(0.0).select(splat(x, f64::NAN), k);
-
+    let (k, m) = if (x.simd_ge(f64::MIN_POSITIVE) & x.simd_le(f64::MAX)).all_true() {
+        split_normal(x, splat(x, TWO_TO_52 + 1023.0))
+    } else {
+        let (k, m) = split(x);
+        // Special values ride on `k`, which is not needed until the end.
+        (x.simd_lt(0.0).select(splat(x, f64::NAN), with_limits(x, k)), m)
+    };
     let f = m - 1.0;
     let s = f / (m + 1.0);
     let z = s * s;
@@ -67,15 +71,20 @@ fn extended_ln_near_one<S: Simd, V: Doubles<S>>(m: V) -> (V, V) {
 /// `(k, m)` with `x = 2^k m` and `1 / sqrt 2 <= m < sqrt 2`. Both are finite for any `x`.
 #[inline(always)]
 fn split<S: Simd, V: Doubles<S>>(x: V) -> (V, V) {
-    const TWO_TO_52: f64 = (1_u64 << 52) as f64;
-    const MANTISSA: u64 = (1 << 52) - 1;
-    const LEAST_M: u64 = FRAC_1_SQRT_2.to_bits();
-
     let subnormal = x.simd_lt(f64::MIN_POSITIVE);
     let normalised = subnormal.select(x * TWO_TO_52, x);
     let bias = subnormal.select(splat(x, TWO_TO_52 + 1023.0 + 52.0), splat(x, TWO_TO_52 + 1023.0));
+    split_normal(normalised, bias)
+}
+
+/// The same for an `x` that is not subnormal. `bias` is that of its exponent, plus `2^52`.
+#[inline(always)]
+fn split_normal<S: Simd, V: Doubles<S>>(x: V, bias: V) -> (V, V) {
+    const MANTISSA: u64 = (1 << 52) - 1;
+    const LEAST_M: u64 = FRAC_1_SQRT_2.to_bits();
+
     // The offset carries into the exponent exactly when the mantissa reaches `sqrt 2`.
-    let bits = normalised.to_bits() + (1.0_f64.to_bits() - LEAST_M);
+    let bits = x.to_bits() + (1.0_f64.to_bits() - LEAST_M);
     let k = V::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - bias;
     (k, V::from_bits((bits & MANTISSA) + LEAST_M))
 }
