@@ -53,10 +53,7 @@ fn print_table(contest: &Contest, seconds: &[f64]) {
     };
     print("", &str::to_owned);
     print("---", &|_| "--:".to_owned());
-    print(rows[0], &|column| {
-        let duration = |time: f64| format!("{:.1?}", Duration::from_secs_f64(time));
-        time(rows[0], column).map(duration).unwrap_or_default()
-    });
+    print(rows[0], &|column| time(rows[0], column).map(duration).unwrap_or_default());
     for row in &rows[1..] {
         print(row, &|column| {
             let yardstick = time(rows[0], column).unwrap_or(seconds[0]);
@@ -73,4 +70,12 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
         }
         seen
     })
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds {
+        ..1e-6 => format!("{:.1} ns", seconds * 1e9),
+        ..1e-3 => format!("{:.1} µs", seconds * 1e6),
+        _ => format!("{:.1} ms", seconds * 1e3),
+    }
 }

@@ -1,7 +1,9 @@
 //! The normal distribution at several arguments of one row, side by side in a vector.
 //!
 //! These go by the processor alone, so a scalar function has the same bits in every `SimdLevel::scope`.
-//! They are not generic, so that no user pays to compile them.
+//!
+//! Those of one argument are inline, so that the optimiser can tell the test of the processor from the
+//! arithmetic, and drop that from a host. The others are compiled here, so that no user pays for that.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f64x2, f64x4};
@@ -26,15 +28,19 @@ macro_rules! dispatched {
                 move || $vector,
             );
         }
+        // Also keeps this function small enough to be inlined.
+        std::hint::cold_path();
         $portable
     }};
 }
 
+#[inline]
 pub fn density(x: f64) -> f64 {
     dispatched!(|simd| maths::norm_pdf(f64x2::splat(simd, x))[0], portable_normal(x).1)
 }
 
 /// The distribution function, then the density.
+#[inline]
 pub fn one(x: f64) -> (f64, f64) {
     dispatched!(
         |simd| {

@@ -30,6 +30,7 @@ pub fn norm_cdf(x: f64) -> f64 {
 }
 
 /// [`norm_cdf`] and [`norm_pdf`] on a processor with no fused multiply-add.
+#[inline]
 pub fn portable_normal(x: f64) -> (f64, f64) {
     let a = at_most(x.abs(), NORMAL_LIMIT);
     let (p, q) = (polynomial(a, &NORMAL_EXCESS.0), polynomial(a, &NORMAL_EXCESS.1));
