@@ -52,6 +52,7 @@ impl SimdLevel {
     }
 
     /// The level that a batch started on this thread would use.
+    #[inline]
     pub fn current() -> Self {
         CHOSEN.get().or_else(|| Self::available().next()).unwrap_or(Self::PORTABLE)
     }
@@ -68,6 +69,7 @@ impl SimdLevel {
         f()
     }
 
+    #[inline]
     pub(crate) fn dispatch(self, job: impl Job) {
         macro_rules! offer {
             ($isa:ident, $token:ident, $double:ident) => {
