@@ -16,6 +16,7 @@ pub use adhoc_core::batch::{BatchError, Column};
 pub use adhoc_core::kernel::derivative::{Computes, Derivative, Input, d};
 pub use adhoc_core::kernel::{BackPropagator, CalcTree, Join, Kept, Kernel, graph};
 pub use adhoc_core::linear::SolveError;
+pub use adhoc_core::pointwise::{Pointwise, pointwise};
 pub use adhoc_core::real::{
     Derivatives, LaneMask, Lanes, Real, Scalar, Tangent, Taylor, derivatives,
 };

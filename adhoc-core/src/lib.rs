@@ -31,6 +31,9 @@ pub mod evolution;
 pub mod linear;
 
 #[cfg(feature = "runtime")]
+pub mod pointwise;
+
+#[cfg(feature = "runtime")]
 pub mod implicit;
 
 #[cfg(feature = "runtime")]

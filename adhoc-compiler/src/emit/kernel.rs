@@ -34,7 +34,7 @@ pub fn kernel(request: &Request, plan: &Plan, program: &Program, bodies: Vec<Bod
         plan,
         taps: &layout.taps,
         functions: TokenStream::new(),
-        tables: applied::tables(request, &layout),
+        tables: applied::tables(request, program, &layout),
         host: host(request, &layout, &bodies[0]),
         explanation: explain::explanation(request, program, &layout, &bodies),
         dot: explain::dot(request, program),
@@ -200,7 +200,7 @@ fn workings(
                 __adhoc_program::derivatives(__outputs[0], __stored, __outputs);
             }
 
-            #[inline]
+            #[inline(always)]
             fn values<__L: #runtime::Number>(
                 __parameters: &[__L; #parameters],
                 __slots: &[__L; #slots],

@@ -214,10 +214,12 @@ fn taped<T: Flat, E: Ensemble>(ensemble: &E, shared: &[f64], paths: Range<u64>, 
         tape.rewind(mark);
     });
     sums.extend(totals);
-    for result in shared {
-        sums.extend(
-            many.as_ref().map_or_else(|| vec![tape.adjoint(result)], |many| many.adjoints(result)),
-        );
+    match many {
+        None => sums.extend(tape.adjoints(&shared)),
+        Some(many) => many.of_inputs(&shared, |row| match row {
+            Some(row) => sums.extend(row.iter().map(|&adjoint| adjoint + 0.0)),
+            None => sums.numbers.resize(sums.numbers.len() + count * T::PARTS, 0.0),
+        }),
     }
 }
 

@@ -44,7 +44,9 @@ impl Paths<'_> {
     #[inline]
     pub fn constant<T: Real>(&self, mut value: impl FnMut(usize) -> f64) -> T {
         let mut number = T::from(0.0);
-        (0..self.0.len()).for_each(|lane| T::set_lane(&mut number, lane, value(lane)));
+        for (lane, place) in T::lanes_mut(&mut number).iter_mut().enumerate() {
+            *place = value(lane);
+        }
         number
     }
 }

@@ -143,9 +143,7 @@ impl<T: Scalar + 'static> Reversal<T> {
         let (inputs, state) = (tape.inputs(inputs), tape.inputs(state));
         let results = piece(&inputs, &state)?;
         match seeds {
-            Some(seeds) => {
-                results.iter().zip(seeds).for_each(|(&result, &seed)| tape.seed(result, seed))
-            }
+            Some(seeds) => tape.seed_each(&results, seeds),
             None => {
                 self.value = results[0].value();
                 tape.seed(results[0], T::from(1.0));
@@ -153,10 +151,7 @@ impl<T: Scalar + 'static> Reversal<T> {
         }
         tape.sweep();
         self.bytes = self.bytes.max(stored_bytes + tape.bytes() + tape.len() * size_of::<T>());
-        self.gradient
-            .iter_mut()
-            .zip(inputs)
-            .for_each(|(total, input)| *total += tape.adjoint(input));
-        Ok(state.into_iter().map(|number| tape.adjoint(number)).collect())
+        self.gradient.iter_mut().zip(tape.adjoints(&inputs)).for_each(|(sum, term)| *sum += term);
+        Ok(tape.adjoints(&state))
     }
 }

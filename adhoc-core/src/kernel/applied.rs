@@ -12,135 +12,281 @@ use generic_array::sequence::GenericSequence;
 use super::program::run;
 use super::{Kernel, Program};
 use crate::host::UNFILLED;
-use crate::lanes::Lanes;
+use crate::lanes::{Lanes, Number, Packed};
 use crate::real::arrays::from_fn;
 use crate::real::{Real, Tangent};
 use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
-use crate::simd::SimdLevel;
+use crate::simd::{Job, SimdLevel};
 
-/// What a kernel is given, in numbers of type `T`.
-pub struct Call<K, T, const P: usize, const S: usize, const O: usize> {
-    parameters: [T; P],
-    slots: [T; S],
-    kernel: PhantomData<K>,
+/// What is shown the slopes of a kernel, result by result.
+pub trait SlopeVisitor {
+    /// The output at this position is the slope in this leaf.
+    fn slope(&mut self, leaf: usize, output: usize);
+    /// The slopes since the last call were those of the result of this number.
+    fn result(&mut self, number: usize);
 }
 
-impl<K: Kernel + Program<P, S, O>, T: Real, const P: usize, const S: usize, const O: usize>
-    Call<K, T, P, S, O>
-{
-    /// `parts` are the inputs that live in slots. `host` fills the slots of the lane that it is given.
-    ///
-    /// # Panics
-    ///
-    /// If passive code reads a field whose value is not that of the number that stands for it.
-    #[inline]
-    pub fn new(
-        parameters: [T; P],
-        parts: &[T],
-        mut host: impl FnMut(usize, &mut [f64; S]),
-    ) -> Self {
-        K::check_helpers();
-        let mut slots = [T::from(UNFILLED); S];
-        for lane in (0..T::LANES).filter(|_| K::RUNS_BODY) {
-            let mut filled = [UNFILLED; S];
-            host(lane, &mut filled);
-            slots.iter_mut().zip(filled).for_each(|(slot, value)| T::set_lane(slot, lane, value));
-            let is_stale = |&k: &usize| T::lane(parts[k], lane).total_cmp(&filled[k]).is_ne();
-            if let Some(part) = (0..parts.len()).filter(|_| K::HOST_READS_PARTS).find(is_stale) {
-                let input = K::INPUT_LEAVES.iter().position(|&leaf| leaf == P + part).unwrap_or(0);
-                refuse_stale_field::<K>(input);
-            }
+/// Finds each parameter of a kernel, and then each slot. It borrows them, since lanes are costly
+/// to copy, and an array takes it one pointer.
+pub trait Given<'a, T: 'a>: Copy + Fn(usize) -> &'a T {}
+
+impl<'a, T: 'a, F: Copy + Fn(usize) -> &'a T> Given<'a, T> for F {}
+
+/// The slots, as `host` fills them for each lane that it is given. The first `parts` are left for
+/// inputs, which `part` finds. `None` if there are no others.
+///
+/// # Panics
+///
+/// If passive code reads a field whose value is not that of the number that stands for it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn hosted<
+    'a,
+    K: Kernel + Program<P, S, O>,
+    T: Real + 'a,
+    const P: usize,
+    const S: usize,
+    const O: usize,
+>(
+    parts: usize,
+    part: impl Given<'a, T>,
+    mut host: impl FnMut(usize, &mut [f64; S]),
+) -> Option<[T; S]> {
+    K::check_helpers();
+    if !K::RUNS_BODY {
+        return None;
+    }
+    let mut slots = [T::from(UNFILLED); S];
+    for lane in 0..T::LANES {
+        let mut filled = [UNFILLED; S];
+        host(lane, &mut filled);
+        slots.iter_mut().zip(filled).for_each(|(slot, value)| T::set_lane(slot, lane, value));
+        let is_stale = |&k: &usize| T::lanes(part(k))[lane].total_cmp(&filled[k]).is_ne();
+        if let Some(part) = (0..parts).filter(|_| K::HOST_READS_PARTS).find(is_stale) {
+            let input = K::INPUT_LEAVES.iter().position(|&leaf| leaf == P + part).unwrap_or(0);
+            refuse_stale_field::<K>(input);
         }
-        slots[..parts.len()].copy_from_slice(parts);
-        Self { parameters, slots, kernel: PhantomData }
+    }
+    Some(slots)
+}
+
+/// A kernel with what it is given, in numbers of type `T`.
+#[derive(Clone, Copy)]
+pub struct Call<K, T, G, const P: usize, const S: usize, const O: usize> {
+    given: G,
+    kernel: PhantomData<(K, T)>,
+}
+
+impl<'a, K, T, G, const P: usize, const S: usize, const O: usize> Call<K, T, G, P, S, O>
+where
+    K: Kernel + Program<P, S, O>,
+    T: Real + 'a,
+    G: Given<'a, T>,
+{
+    /// One on these numbers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn new(given: G) -> Self {
+        Self { given, kernel: PhantomData }
     }
 
-    /// The results, at the positions of the values among the outputs.
-    #[inline]
-    pub fn apply(&self) -> [T; O] {
+    /// The `R` results.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn apply<const R: usize>(&self) -> [T; R] {
         T::apply(self)
     }
 
     /// Every output, by running the straight line on `T`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn outputs(&self) -> [T; O] {
-        self.run(run::<K, OnReal<T>, P, S, O>)
+        self.run::<true, O>()
     }
 
-    /// The values among them, likewise.
-    #[inline]
-    pub(crate) fn values(&self) -> [T; O] {
-        self.run(K::values)
+    /// The results, likewise.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn values<const R: usize>(&self) -> [T; R] {
+        self.run::<false, R>()
     }
 
-    #[inline]
-    pub(crate) fn map<U: Copy>(&self, f: impl Fn(T) -> U) -> Call<K, U, P, S, O> {
-        Call {
-            parameters: from_fn(|k| f(self.parameters[k])),
-            slots: from_fn(|k| f(self.slots[k])),
-            kernel: PhantomData,
-        }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn map<U: Real + 'a>(
+        self,
+        f: impl Copy + Fn(&'a T) -> &'a U,
+    ) -> Call<K, U, impl Given<'a, U>, P, S, O> {
+        Call::new(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |leaf| f((self.given)(leaf)),
+        )
     }
 
-    #[inline]
-    pub(crate) fn input(&self, number: usize) -> T {
-        let leaf = K::INPUT_LEAVES[number];
-        if leaf < P { self.parameters[leaf] } else { self.slots[leaf - P] }
+    /// Finds this of each leaf.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn map_to<U>(&self, f: impl Fn(&T) -> U) -> impl Fn(usize) -> U {
+        let given = self.given;
+        std::convert::identity(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |leaf| f(given(leaf)),
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn input(&self, number: usize) -> &'a T {
+        self.leaf(K::INPUT_LEAVES[number])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn leaf(&self, leaf: usize) -> &'a T {
+        (self.given)(leaf)
     }
 
     /// Builds each result from its value and from its slope in each input.
-    #[inline]
-    pub(crate) fn linearize<U: Real>(&self, result: impl Fn(T, &[T]) -> U) -> [U; O] {
-        let mut results = [U::from(0.0); O];
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn linearize<U: Real, const R: usize>(
+        &self,
+        result: impl Fn(T, &[T]) -> U,
+    ) -> [U; R] {
+        let mut results = [U::from(0.0); R];
         let mut slopes: GenericArray<T, K::Inputs> = GenericArray::generate(|_| T::from(0.0));
-        if K::GRADIENT.is_empty() {
+        if const { K::GRADIENT.is_empty() } {
             // A selection may lack some first derivatives.
-            let passes: Vec<[Tangent<'_, T>; O]> =
+            let passes: Vec<[Tangent<'_, T>; R]> =
                 (0..slopes.len()).map(|input| self.along(input)).collect();
-            for start in (0..O).step_by(K::ENTRIES) {
+            for (number, place) in results.iter_mut().enumerate() {
                 slopes
                     .iter_mut()
                     .zip(&passes)
-                    .for_each(|(slope, pass)| [*slope] = pass[start].derivatives());
-                results[start] = result(passes[0][start].value(), &slopes);
+                    .for_each(|(slope, pass)| [*slope] = pass[number].derivatives());
+                *place = result(passes[0][number].value(), &slopes);
             }
         } else {
             let outputs = T::first_order(self);
-            for start in (0..O).step_by(K::ENTRIES) {
-                slopes
-                    .iter_mut()
-                    .zip(K::GRADIENT)
-                    .for_each(|(slope, k)| *slope = outputs[start + k]);
-                results[start] = result(outputs[start], &slopes);
+            for (number, place) in results.iter_mut().enumerate() {
+                let start = number * K::ENTRIES;
+                for (k, slope) in slopes.iter_mut().enumerate() {
+                    *slope = outputs[start + K::GRADIENT[k]];
+                }
+                *place = result(outputs[start], &slopes);
             }
         }
         results
     }
 
-    fn along(&self, input: usize) -> [Tangent<'static, T>; O] {
-        let (mut call, leaf) = (self.map(Tangent::constant), K::INPUT_LEAVES[input]);
-        let number = if leaf < P { &mut call.parameters[leaf] } else { &mut call.slots[leaf - P] };
-        *number = Tangent::seeded(number.value(), [T::from(1.0)]);
-        call.values()
+    fn along<const R: usize>(&self, input: usize) -> [Tangent<'static, T>; R] {
+        let lifted = |leaf: usize, &value: &T| {
+            Tangent::seeded(value, [T::from(f64::from(leaf == K::INPUT_LEAVES[input]))])
+        };
+        let parameters: [_; P] = from_fn(|k| lifted(k, self.leaf(k)));
+        let slots: [_; S] = from_fn(|k| lifted(P + k, self.leaf(P + k)));
+        let given = |leaf: usize| parameters.get(leaf).unwrap_or_else(|| &slots[leaf - P]);
+        Call::<K, _, _, P, S, O>::new(given).values()
     }
 
-    #[inline]
-    fn run(
-        &self,
-        program: impl FnOnce(&[OnReal<T>; P], &[OnReal<T>; S], &mut [OnReal<T>; O]),
-    ) -> [T; O] {
+    /// Every output if `ALL`, and otherwise the values among them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn run<const ALL: bool, const N: usize>(&self) -> [T; N] {
+        if const { T::IS_PLAIN } {
+            let mut numbers = [T::from(0.0); N];
+            on_plain::<T>(InVectors::<_, _, ALL>(*self, &mut numbers));
+            return numbers;
+        }
         assert!(
             !K::HAS_RULES
-                || (0..K::INPUTS.len()).all(|input| T::all(T::is_constant(self.input(input)))),
+                || (0..K::INPUTS.len()).all(|input| T::all(T::is_constant(*self.input(input)))),
             "`{}` calls a function with its own rule, so it has only the derivatives that it was \
              compiled with; use `apply` on tangents or a tape, to order 2 at most",
             K::NAME
         );
+        let lift = |&number: &T| OnReal(number);
+        let (parameters, slots) =
+            (from_fn(|k| lift(self.leaf(k))), from_fn(|k| lift(self.leaf(P + k))));
         let mut outputs = [OnReal(T::from(0.0)); O];
-        let Call { parameters, slots, .. } = self.map(OnReal);
-        program(&parameters, &slots, &mut outputs);
-        from_fn(|k| outputs[k].0)
+        line::<K, _, ALL, P, S, O>(&parameters, &slots, &mut outputs);
+        from_fn(|k| outputs[if ALL { k } else { k * K::ENTRIES }].0)
     }
+
+    /// The parameters and the slots, in a vector of plain lanes from `first` on.
+    #[inline(always)]
+    pub(crate) fn in_vector<L: Packed>(&self, lanes: L, first: usize) -> ([L; P], [L; S]) {
+        let (mut parameters, mut slots) = ([lanes; P], [lanes; S]);
+        K::visit_given(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |leaf| {
+                let place = if leaf < P { &mut parameters[leaf] } else { &mut slots[leaf - P] };
+                *place = load(lanes, self.leaf(leaf), first);
+            },
+        );
+        (parameters, slots)
+    }
+}
+
+#[inline(always)]
+fn line<
+    K: Program<P, S, O>,
+    L: Number,
+    const ALL: bool,
+    const P: usize,
+    const S: usize,
+    const O: usize,
+>(
+    parameters: &[L; P],
+    slots: &[L; S],
+    outputs: &mut [L; O],
+) {
+    if ALL {
+        run::<K, L, P, S, O>(parameters, slots, outputs);
+    } else {
+        K::values(parameters, slots, outputs);
+    }
+}
+
+/// Runs a job on `f64`, or if `T` has several lanes on the processor's vectors.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn on_plain<T: Real>(job: impl Job) {
+    if const { T::LANES == 1 } { job.run(0.0) } else { SimdLevel::current().dispatch(job) }
+}
+
+struct InVectors<'a, C, N, const ALL: bool>(C, &'a mut N);
+
+impl<'a, K, T, G, const P: usize, const S: usize, const O: usize, const N: usize, const ALL: bool>
+    Job for InVectors<'_, Call<K, T, G, P, S, O>, [T; N], ALL>
+where
+    K: Kernel + Program<P, S, O>,
+    T: Real + 'a,
+    G: Given<'a, T>,
+{
+    #[inline(always)]
+    fn run_with_double<L: Packed, D: Packed>(self, lanes: L, double: D) {
+        if const { T::LANES >= D::WIDTH } { self.run(double) } else { self.run(lanes) }
+    }
+
+    #[inline(always)]
+    fn run<L: Packed>(self, lanes: L) {
+        for first in (0..T::LANES).step_by(L::WIDTH) {
+            let ((parameters, slots), mut outputs) = (self.0.in_vector(lanes, first), [lanes; O]);
+            line::<K, L, ALL, P, S, O>(&parameters, &slots, &mut outputs);
+            for (k, number) in self.1.iter_mut().enumerate() {
+                store(outputs[if ALL { k } else { k * K::ENTRIES }], number, first);
+            }
+        }
+    }
+}
+
+/// The lanes of `number` from `first` on. Any that it lacks repeat that one.
+#[inline(always)]
+pub(crate) fn load<L: Packed, T: Real>(lanes: L, number: &T, first: usize) -> L {
+    let rest = &T::lanes(number)[first..];
+    if T::LANES.is_multiple_of(L::WIDTH) || rest.len() >= L::WIDTH {
+        return lanes.load(&rest[..L::WIDTH]);
+    }
+    let mut padded = lanes.splat(rest[0]);
+    padded.as_mut_slice()[..rest.len()].copy_from_slice(rest);
+    padded
+}
+
+/// Sets the lanes of `number` from `first` on.
+#[inline(always)]
+pub(crate) fn store<L: Packed, T: Real>(vector: L, number: &mut T, first: usize) {
+    let count =
+        if T::LANES.is_multiple_of(L::WIDTH) { L::WIDTH } else { L::WIDTH.min(T::LANES - first) };
+    T::lanes_mut(number)[first..][..count].copy_from_slice(&vector.as_slice()[..count]);
 }
 
 pub(crate) fn refuse_stale_field<K: Kernel>(input: usize) -> ! {

@@ -20,8 +20,8 @@ mod applied;
 
 use generic_array::{ArrayLength, GenericArray};
 
-pub use applied::Call;
-pub(crate) use applied::{OnReal, refuse_stale_field};
+pub use applied::{Call, Given, SlopeVisitor, hosted};
+pub(crate) use applied::{OnReal, load, on_plain, refuse_stale_field, store};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
 pub use program::{Handover, Program, Values, blank, eval, zero_where};
@@ -82,6 +82,8 @@ pub trait Generated {
     const HAS_SLICES: bool;
     /// The position of each input among the leaves.
     const INPUT_LEAVES: &'static [usize] = &[];
+    /// How many slopes [`Self::visit_slopes`] shows.
+    const SLOPES: u32 = 0;
     /// The position among the outputs of each first derivative. Empty if any is missing.
     const GRADIENT: &'static [usize] = &[];
     /// The same for each second derivative, row by row.
@@ -120,6 +122,12 @@ pub trait Generated {
     fn numbers(output: &<Self as Kernel>::Output) -> Vec<f64>
     where
         Self: Kernel;
+
+    /// Shows the number of each parameter and slot.
+    fn visit_given(_visit: impl FnMut(usize)) {}
+    /// Shows each first derivative that is not known to be zero. Both are written out, since a loop
+    /// would keep every number in memory.
+    fn visit_slopes(_visitor: &mut impl SlopeVisitor) {}
 
     /// Runs one of the fallback's kernels: its results, then if asked its slopes.
     fn stretch<L: Number, const SLOPES: bool>(_number: u32, _leaves: &[L], _outputs: &mut [L]) {}

@@ -15,7 +15,7 @@ use crate::real::{Real, Scalar};
 ///
 /// If `matrix` is not square.
 pub fn cholesky<T: Scalar>(matrix: &[T]) -> Result<Vec<T>, SolveError> {
-    T::operate(Cholesky(side(matrix.len())), matrix.to_vec())
+    T::operate(Cholesky(side(matrix.len())), &[matrix])
 }
 
 #[derive(Clone, Copy)]
@@ -30,7 +30,8 @@ impl Cholesky {
 impl Operation for Cholesky {
     type Saved<T: Real> = Vec<T>;
 
-    fn forward<T: Real>(self, a: Vec<T>) -> Result<(Vec<T>, Vec<T>), SolveError> {
+    fn forward<T: Real>(self, inputs: &[&[T]]) -> Result<(Vec<T>, Vec<T>), SolveError> {
+        let a = inputs[0];
         let (n, mut l) = (self.0, vec![T::from(0.0); a.len()]);
         for (i, j) in self.lower_triangle() {
             let rest = (0..j).fold(a[i * n + j], |rest, k| rest - l[i * n + k] * l[j * n + k]);

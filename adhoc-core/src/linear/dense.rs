@@ -15,7 +15,7 @@ use crate::real::{Real, Scalar};
 pub fn solve<T: Scalar>(matrix: &[T], right: &[T]) -> Result<Vec<T>, SolveError> {
     let (n, entries) = (right.len(), matrix.len());
     assert!(entries == n * n, "the right side has {n} numbers, but the matrix has {entries}");
-    T::operate(Dense(n), [matrix, right].concat())
+    T::operate(Dense(n), &[matrix, right])
 }
 
 #[derive(Clone, Copy)]
@@ -33,9 +33,9 @@ struct Solved<T> {
 impl Operation for Dense {
     type Saved<T: Real> = Solved<T>;
 
-    fn forward<T: Real>(self, mut a: Vec<T>) -> Result<(Vec<T>, Solved<T>), SolveError> {
-        let n = self.0;
-        let (right, mut rows) = (a.split_off(n * n), (0..n).collect::<Vec<usize>>());
+    fn forward<T: Real>(self, inputs: &[&[T]]) -> Result<(Vec<T>, Solved<T>), SolveError> {
+        let (n, mut a) = (self.0, inputs[0].to_vec());
+        let (right, mut rows) = (inputs[1], (0..n).collect::<Vec<usize>>());
         for k in 0..n {
             let largest = (k..n)
                 .max_by(|i, j| size(a[i * n + k]).total_cmp(&size(a[j * n + k])))

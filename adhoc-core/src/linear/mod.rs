@@ -40,7 +40,8 @@ pub trait Operation: Copy + 'static {
     /// What the adjoint needs.
     type Saved<T: Real>;
 
-    fn forward<T: Real>(self, inputs: Vec<T>) -> Result<(Vec<T>, Self::Saved<T>), SolveError>;
+    /// The inputs come in parts, whose adjoints lie end to end.
+    fn forward<T: Real>(self, inputs: &[&[T]]) -> Result<(Vec<T>, Self::Saved<T>), SolveError>;
     /// Sets the adjoints of the inputs from those of the results.
     fn reverse<T: Real>(self, saved: &Self::Saved<T>, adjoints: &[T], inputs: &mut [T]);
 }

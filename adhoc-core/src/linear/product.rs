@@ -15,7 +15,7 @@ pub fn product<T: Real>(left: &[T], right: &[T], inner: usize) -> Vec<T> {
         "matrices of {lengths:?} entries cannot share a side of {inner}"
     );
     let shape = Product { rows: left.len() / inner, inner, columns: right.len() / inner };
-    T::operate(shape, [left, right].concat()).expect("a product always exists")
+    T::operate(shape, &[left, right]).expect("a product always exists")
 }
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,8 @@ impl Product {
 impl Operation for Product {
     type Saved<T: Real> = Vec<T>;
 
-    fn forward<T: Real>(self, factors: Vec<T>) -> Result<(Vec<T>, Vec<T>), SolveError> {
+    fn forward<T: Real>(self, inputs: &[&[T]]) -> Result<(Vec<T>, Vec<T>), SolveError> {
+        let factors = inputs.concat();
         let mut sums = vec![T::from(0.0); self.rows * self.columns];
         self.for_each_term(|a, b, sum| sums[sum] += factors[a] * factors[b]);
         Ok((sums, factors))

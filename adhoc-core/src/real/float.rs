@@ -18,8 +18,8 @@ impl Real for f64 {
         fn mul_add(self, a: Self, b: Self) -> Self { f64::mul_add(self, a, b) }
         fn unary(op: Unary, x: Self) -> Self { op.value(x) }
         fn binary(op: Binary, x: Self, y: Self) -> Self { op.value(x, y) }
-        fn lane(x: Self, _: usize) -> f64 { x }
-        fn set_lane(x: &mut Self, _: usize, value: f64) { *x = value }
+        fn lanes(x: &Self) -> &[f64] { std::slice::from_ref(x) }
+        fn lanes_mut(x: &mut Self) -> &mut [f64] { std::slice::from_mut(x) }
         fn all(mask: bool) -> bool { mask }
         fn is_constant(_: Self) -> bool { true }
         fn is_absent(x: Self) -> bool { x.to_bits() == (-0.0_f64).to_bits() }

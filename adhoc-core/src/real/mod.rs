@@ -31,8 +31,9 @@ pub(crate) use taylor::all_derivatives;
 pub use taylor::{Derivatives, Taylor, derivatives};
 
 use crate::fallback::Replay;
-use crate::kernel::{Call, Kernel, Program};
+use crate::kernel::{Call, Given, Kernel, Program};
 use crate::linear::{Operation, SolveError};
+use crate::pointwise::{Pointwise, in_lanes, one_by_one};
 use crate::rules::{Binary, Unary};
 
 pub(crate) mod sealed {
@@ -246,34 +247,79 @@ pub trait Real:
     const IS_PLAIN: bool = false;
     #[doc(hidden)]
     const LANES: usize;
-    /// The innermost value in one lane.
+    /// The innermost value in each lane.
     #[doc(hidden)]
-    fn lane(x: Self, lane: usize) -> f64;
+    fn lanes(x: &Self) -> &[f64];
     #[doc(hidden)]
-    fn set_lane(x: &mut Self, lane: usize, value: f64);
+    fn lanes_mut(x: &mut Self) -> &mut [f64];
 
-    /// A kernel's outputs, of which only the values need be set.
     #[doc(hidden)]
     #[inline]
-    fn apply<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-        call: &Call<K, Self, P, S, O>,
-    ) -> [Self; O] {
+    fn lane(x: Self, lane: usize) -> f64 {
+        Self::lanes(&x)[lane]
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn set_lane(x: &mut Self, lane: usize, value: f64) {
+        Self::lanes_mut(x)[lane] = value;
+    }
+
+    /// A kernel's `R` results.
+    #[doc(hidden)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn apply<
+        'a,
+        K: Kernel + Program<P, S, O>,
+        const P: usize,
+        const S: usize,
+        const O: usize,
+        const R: usize,
+    >(
+        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    ) -> [Self; R]
+    where
+        Self: 'a,
+    {
         call.values()
     }
 
-    /// The same with the first derivatives, which the kernel must have.
+    /// Its outputs, of which only the values and first derivatives need be set. It must have those.
     #[doc(hidden)]
-    #[inline]
-    fn first_order<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-        call: &Call<K, Self, P, S, O>,
-    ) -> [Self; O] {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn first_order<
+        'a,
+        K: Kernel + Program<P, S, O>,
+        const P: usize,
+        const S: usize,
+        const O: usize,
+    >(
+        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    ) -> [Self; O]
+    where
+        Self: 'a,
+    {
         call.outputs()
     }
 
     /// The results of an operation that has its own adjoint.
     #[doc(hidden)]
-    fn operate(operation: impl Operation, inputs: Vec<Self>) -> Result<Vec<Self>, SolveError> {
+    fn operate(operation: impl Operation, inputs: &[&[Self]]) -> Result<Vec<Self>, SolveError> {
         Ok(operation.forward(inputs)?.0)
+    }
+
+    /// The results of a function at each point of columns that are equally long.
+    #[doc(hidden)]
+    fn pointwise<const I: usize, const O: usize>(
+        f: impl Pointwise<I, O>,
+        shared: &[Self],
+        columns: [&[Self]; I],
+    ) -> [Vec<Self>; O] {
+        if const { Self::IS_PLAIN && Self::LANES == 1 } {
+            in_lanes(&f, shared, columns)
+        } else {
+            one_by_one(&f, shared, columns)
+        }
     }
 
     /// The results of a function that falls back.

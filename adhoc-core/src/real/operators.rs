@@ -131,13 +131,13 @@ macro_rules! as_value {
         const LANES: usize = T::LANES;
 
         #[inline]
-        fn lane(x: Self, lane: usize) -> f64 {
-            T::lane(x.value, lane)
+        fn lanes(x: &Self) -> &[f64] {
+            T::lanes(&x.value)
         }
 
         #[inline]
-        fn set_lane(x: &mut Self, lane: usize, value: f64) {
-            T::set_lane(&mut x.value, lane, value);
+        fn lanes_mut(x: &mut Self) -> &mut [f64] {
+            T::lanes_mut(&mut x.value)
         }
 
         #[inline]

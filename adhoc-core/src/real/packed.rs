@@ -46,13 +46,13 @@ impl<const N: usize> Real for Lanes<N> {
     const LANES: usize = N;
 
     #[inline]
-    fn lane(x: Self, lane: usize) -> f64 {
-        x.0[lane]
+    fn lanes(x: &Self) -> &[f64] {
+        &x.0
     }
 
     #[inline]
-    fn set_lane(x: &mut Self, lane: usize, value: f64) {
-        x.0[lane] = value;
+    fn lanes_mut(x: &mut Self) -> &mut [f64] {
+        &mut x.0
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::arrays::from_fn;
 use super::operators::{as_value, operators, scalar};
 use super::rescale::rescaled;
 use super::slopes::{self, Partials, absent, product, reported};
-use crate::kernel::{Call, Kernel, Program};
+use crate::kernel::{Call, Given, Kernel, Program};
 use crate::rules::{Binary, Unary};
 
 /// Makes a lifetime a name: two that differ cannot be made to agree.
@@ -112,27 +112,46 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
     }
 
     #[inline]
-    fn apply<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-        call: &Call<K, Self, P, S, O>,
-    ) -> [Self; O] {
-        let inputs = || (0..K::INPUTS.len()).map(|input| call.input(input));
-        call.map(Self::value)
+    fn apply<
+        'a,
+        K: Kernel + Program<P, S, O>,
+        const P: usize,
+        const S: usize,
+        const O: usize,
+        const R: usize,
+    >(
+        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    ) -> [Self; R]
+    where
+        Self: 'a,
+    {
+        let inputs = || (0..K::INPUTS.len()).map(|input| *call.input(input));
+        call.map(|x| &x.value)
             .linearize(|value, slopes| Self::chained(value, inputs(), |k| slopes[k]))
     }
 
     #[inline]
-    fn first_order<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-        call: &Call<K, Self, P, S, O>,
-    ) -> [Self; O] {
-        if K::HESSIAN.is_empty() {
+    fn first_order<
+        'a,
+        K: Kernel + Program<P, S, O>,
+        const P: usize,
+        const S: usize,
+        const O: usize,
+    >(
+        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    ) -> [Self; O]
+    where
+        Self: 'a,
+    {
+        if const { K::HESSIAN.is_empty() } {
             return call.outputs();
         }
-        let (outputs, count) = (call.map(Self::value).outputs(), K::INPUTS.len());
+        let (outputs, count) = (call.map(|x| &x.value).outputs(), K::INPUTS.len());
         let rows = K::GRADIENT.iter().copied().zip(K::HESSIAN.chunks_exact(count));
         let mut moving: [Self; O] = from_fn(|k| Self::constant(outputs[k]));
         for start in (0..O).step_by(K::ENTRIES) {
             for (position, slopes) in [(0, K::GRADIENT)].into_iter().chain(rows.clone()) {
-                let inputs = (0..count).map(|input| call.input(input));
+                let inputs = (0..count).map(|input| *call.input(input));
                 moving[start + position] =
                     Self::chained(outputs[start + position], inputs, |input| {
                         outputs[start + slopes[input]]

@@ -1,11 +1,14 @@
 //! Vector adjoints: several outputs in one sweep.
 
-use super::recording::{self, Recording};
-use super::statements::{Id, Label};
-use super::sweep::{add_seed, bridge};
+use std::ops::Range;
+
+use super::external::External;
+use super::statements::{Entry, Id, Position};
+use super::sweep::{Adjoints, add_seed, sweep};
 use super::{Mark, Tape, Var};
+use crate::lanes::Packed;
 use crate::real::Real;
-use crate::real::slopes::{absent, is_absent};
+use crate::real::slopes::absent;
 
 /// An adjoint of each node for each of several outputs. [`Tape::many_adjoints`] makes one.
 ///
@@ -17,11 +20,13 @@ pub struct ManyAdjoints<'t, T: Real + 'static = f64> {
     set: usize,
 }
 
+const NO_ROW: u32 = u32::MAX;
+
 /// What a recording keeps for one, so that a rewind can drop the adjoints of what it forgets.
 pub(super) struct Rows<T> {
     width: usize,
     /// For each node, which row it has, if any. A row is reused once its node is swept.
-    places: Vec<Option<u32>>,
+    places: Vec<u32>,
     free: Vec<u32>,
     numbers: Vec<T>,
 }
@@ -55,7 +60,7 @@ impl<T: Real + 'static> ManyAdjoints<'_, T> {
 
     /// As [`Tape::sweep`].
     pub fn sweep(&self) {
-        self.sweep_from(0);
+        self.sweep_from(Position::default());
     }
 
     /// As [`Tape::sweep_to`].
@@ -71,79 +76,114 @@ impl<T: Real + 'static> ManyAdjoints<'_, T> {
         })
     }
 
-    fn sweep_from(&self, start: Id) {
-        // Taken out, so that an external function can open a tape of its own.
-        let (mut rows, mut end, mut externals) = self.tape.with(|recording| {
-            let rows = std::mem::replace(&mut recording.many[self.set], Rows::new(0));
-            (rows, recording.statements.len(), recording.externals.len())
-        });
-        while let Some(external) = recording::with::<T, _>(|all| {
-            let next =
-                all.current.externals[..externals].last().filter(|e| e.results.start >= start);
-            rows.sweep(&all.current, next.map_or(start, |external| external.results.end)..end);
-            next.cloned()
-        }) {
-            (end, externals) = (external.results.start, externals - 1);
-            for output in 0..rows.width {
-                let taken = external.results.clone().map(|id| rows.row(id)[output]).collect();
-                bridge(&external, taken, |id, adjoint| rows.row(id)[output] += adjoint);
-            }
-            external.results.clone().for_each(|id| rows.release(id));
+    /// Shows `each` the adjoints of each input, or `None` if all are absent.
+    pub(crate) fn of_inputs(&self, inputs: &[Var<T>], mut each: impl FnMut(Option<&[T]>)) {
+        for &input in inputs {
+            let id = self.tape.input_id(input);
+            self.tape.with(|recording| each(recording.many[self.set].existing(id)));
         }
+    }
+
+    fn sweep_from(&self, start: Position) {
+        // Taken out, so that an external function can open a tape of its own.
+        let mut rows = self.tape.with(|recording| {
+            let mut rows = std::mem::replace(&mut recording.many[self.set], Rows::new(0));
+            rows.places.resize(recording.next.id() as usize, NO_ROW);
+            rows
+        });
+        sweep(start, &mut rows);
         self.tape.with(|recording| recording.many[self.set] = rows);
     }
 }
 
-impl<T> Rows<T> {
+impl<T: Real> Rows<T> {
     const fn new(width: usize) -> Self {
         Self { width, places: Vec::new(), free: Vec::new(), numbers: Vec::new() }
     }
 
     pub fn truncate(&mut self, end: Id) {
-        self.free.extend(self.places.drain(self.places.len().min(end as usize)..).flatten());
+        let dropped = self.places.drain(self.places.len().min(end as usize)..);
+        self.free.extend(dropped.filter(|&place| place != NO_ROW));
     }
 
-    fn release(&mut self, id: Id) {
-        self.free.extend(self.places.get_mut(id as usize).and_then(Option::take));
+    fn existing(&self, id: Id) -> Option<&[T]> {
+        let place = *self.places.get(id as usize).filter(|&&place| place != NO_ROW)?;
+        Some(&self.numbers[self.span(place)])
+    }
+
+    fn row(&mut self, id: Id) -> &mut [T] {
+        let id = id as usize;
+        if self.places.len() <= id {
+            self.places.resize(id + 1, NO_ROW);
+        }
+        let is_new = self.places[id] == NO_ROW;
+        if is_new {
+            self.places[id] = self.unused();
+        }
+        let span = self.span(self.places[id]);
+        let row = &mut self.numbers[span];
+        if is_new {
+            row.fill(absent());
+        }
+        row
+    }
+
+    #[inline]
+    fn span(&self, place: u32) -> Range<usize> {
+        place as usize * self.width..(place as usize + 1) * self.width
+    }
+
+    /// A row that no node has, with any numbers in it.
+    #[inline]
+    fn unused(&mut self) -> u32 {
+        self.free.pop().unwrap_or_else(|| {
+            let place = self.numbers.len() / self.width.max(1);
+            self.numbers.resize((place + 1) * self.width, absent());
+            place as u32
+        })
     }
 }
 
-impl<T: Real> Rows<T> {
-    fn row(&mut self, id: Id) -> &mut [T] {
-        let (id, width) = (id as usize, self.width);
-        if self.places.len() <= id {
-            self.places.resize(id + 1, None);
+impl<T: Real> Adjoints<T> for Rows<T> {
+    const IS_WIDE: bool = true;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step<L: Packed>(&mut self, _: L, id: Id, operands: &[Entry<T>]) {
+        let own = std::mem::replace(&mut self.places[id as usize], NO_ROW);
+        if own == NO_ROW {
+            return;
         }
-        let place = *self.places[id].get_or_insert_with(|| {
-            let place = self.free.pop().unwrap_or((self.numbers.len() / width.max(1)) as u32);
-            let start = place as usize * width;
-            self.numbers.resize(self.numbers.len().max(start + width), absent());
-            self.numbers[start..start + width].fill(absent());
-            place
-        });
-        &mut self.numbers[place as usize * width..][..width]
+        let may_be_flat = operands[operands.len() - 1].may_be_flat();
+        for entry in operands {
+            let (slope, operand) = (entry.slope, entry.operand());
+            let is_new = self.places[operand as usize] == NO_ROW;
+            if is_new {
+                self.places[operand as usize] = self.unused();
+            }
+            let spans = [self.span(own), self.span(self.places[operand as usize])];
+            let [adjoints, sums] =
+                self.numbers.get_disjoint_mut(spans).expect("a node is not its own operand");
+            // `slopes::product` without its branch, which would keep these loops from being vectorised.
+            for (sum, &adjoint) in sums.iter_mut().zip(&*adjoints) {
+                let is_absent = T::is_absent(adjoint) | T::is_absent(slope) & may_be_flat.into();
+                let term = T::select(is_absent, absent(), slope * adjoint + 0.0);
+                *sum = if is_new { term } else { *sum + term };
+            }
+        }
+        self.free.push(own);
     }
 
-    fn sweep(&mut self, recording: &Recording<T>, ids: std::ops::Range<Id>) {
-        let mut own: Vec<T> = Vec::new();
-        for id in ids.rev() {
-            let (label, operands) = recording.statements.get(id);
-            if self.places.get(id as usize).is_none_or(Option::is_none) || label == Label::Input {
-                continue;
-            }
-            own.clear();
-            own.extend_from_slice(self.row(id));
-            self.release(id);
-            for &(operand, slope) in operands.iter().filter(|&&(_, slope)| !is_absent(slope)) {
-                // `slopes::product` without its branch, which would keep this loop from being vectorised.
-                for (sum, &adjoint) in self.row(operand).iter_mut().zip(&own) {
-                    *sum += T::select(
-                        T::is_absent(adjoint) | T::is_absent(slope),
-                        absent(),
-                        slope * adjoint + 0.0,
-                    );
-                }
-            }
+    fn bridge(&mut self, external: &External<T>) {
+        for output in 0..self.width {
+            let adjoint = |id: Id| self.existing(id).map_or(absent(), |row| row[output]);
+            external.bridge(external.results.clone().map(adjoint).collect(), |first, gained| {
+                (first..).zip(gained).for_each(|(id, &term)| self.row(id)[output] += term);
+            });
         }
+        let places = external
+            .results
+            .clone()
+            .map(|id| std::mem::replace(&mut self.places[id as usize], NO_ROW));
+        self.free.extend(places.filter(|&place| place != NO_ROW));
     }
 }

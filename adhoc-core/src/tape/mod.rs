@@ -4,11 +4,21 @@ pub mod drivers;
 
 mod var;
 
+mod kernels;
+
+mod external;
+
+mod pointwise;
+
+mod bulk;
+
 mod sweep;
 
 mod many;
 
 mod recording;
+
+mod local;
 
 mod statements;
 
@@ -24,8 +34,8 @@ pub use var::Var;
 use crate::real::slopes::{absent, is_absent};
 use crate::real::{Real, Tangent};
 use recording::Recording;
-use stamps::Stamp;
-use statements::{Id, Label};
+use stamps::{Key, Stamp};
+use statements::{Id, Label, Position, Statement, pop};
 use sweep::{Stretch, add_seed, sweep};
 
 /// A recording of operations on [`Var<T>`], on this thread, until it is dropped.
@@ -40,38 +50,40 @@ pub struct Tape<T: Real + 'static = f64> {
 /// A position on a [`Tape`].
 #[derive(Clone, Copy, Debug)]
 pub struct Mark {
-    end: Id,
+    end: Position,
     stamp: Stamp,
 }
 
 impl<T: Real + 'static> Tape<T> {
     /// Starts recording.
     pub fn new() -> Self {
-        Self { name: recording::with::<T, _>(|all| all.start()), this_thread: PhantomData }
+        Self { name: local::with::<T, _>(|all| all.start()), this_thread: PhantomData }
     }
 
     /// A number to differentiate in.
     pub fn input(&self, value: T) -> Var<T> {
-        self.with(|_| ());
-        Var::push(value, Label::Input, &[])
+        Var::at(value, self.input_run(1))
     }
 
     /// An input for each value.
     pub fn inputs(&self, values: &[T]) -> Vec<Var<T>> {
-        values.iter().map(|&value| self.input(value)).collect()
+        Var::consecutive(self.input_run(values.len()), values)
     }
 
     /// Adds `weight` to the adjoint of `result`, for the next sweep to start from.
+    #[inline]
     pub fn seed(&self, result: Var<T>, weight: T) {
         if result.is_active() {
-            let id = result.checked() as usize;
-            self.with(|recording| add_seed(&mut adjoints(recording)[id], result.value(), weight));
+            let id = result.checked();
+            self.with(|recording| {
+                add_seed(&mut recording.adjoints_to(id + 1)[id as usize], result.value(), weight);
+            });
         }
     }
 
     /// Carries the seeds back to the inputs, whose adjoints add up over sweeps.
     pub fn sweep(&self) {
-        self.sweep_from(0);
+        self.sweep_from(Position::default());
     }
 
     /// Carries the seeds back as far as `mark`. The adjoints before it wait for a later sweep.
@@ -93,21 +105,18 @@ impl<T: Real + 'static> Tape<T> {
 
     /// Sets every adjoint back to zero.
     pub fn clear_adjoints(&self) {
-        self.with(|recording| recording.adjoints.clear());
+        self.with(|recording| recording.clear_adjoints_from(0));
     }
 
     /// The current position.
     pub fn mark(&self) -> Mark {
-        self.with(|recording| Mark {
-            end: recording.statements.len(),
-            stamp: recording.last_stamp(),
-        })
+        self.with(|recording| Mark { end: recording.end(), stamp: recording.mark() })
     }
 
     /// Forgets all that was recorded since `mark`, which stays valid. Earlier adjoints are kept.
     pub fn rewind(&self, mark: Mark) {
         let end = self.position(mark);
-        drop(self.with(|recording| recording.rewind(end)));
+        drop(local::with::<T, _>(|all| all.rewind(end)));
     }
 
     /// Replaces all that was recorded since `mark` by one node for each of `results`.
@@ -120,15 +129,19 @@ impl<T: Real + 'static> Tape<T> {
     pub fn preaccumulate(&self, mark: Mark, results: &mut [Var<T>]) {
         let start = self.position(mark);
         let length = self.with(|recording| {
-            let mut stretch = start..recording.statements.len();
-            let has_input = stretch.any(|id| recording.statements.get(id).0 == Label::Input);
-            assert!(!has_input, "an input cannot be pre-accumulated away; make it before the mark");
-            recording.statements.len() - start
+            assert!(
+                recording.inputs_end() <= start.nodes,
+                "an input cannot be pre-accumulated away; make it before the mark"
+            );
+            (recording.next.id() - start.nodes) as usize
         });
-        let mut stretch =
-            Stretch { start, inside: vec![absent(); length as usize], earlier: BTreeMap::new() };
+        let mut stretch = Stretch {
+            start: start.nodes,
+            inside: vec![absent(); length],
+            earlier: BTreeMap::new(),
+        };
         let mut gradient = |result: &Var<T>| {
-            let offset = result.is_active().then(|| result.checked())?.checked_sub(start)?;
+            let offset = result.is_active().then(|| result.checked())?.checked_sub(start.nodes)?;
             stretch.inside[offset as usize] = T::from(1.0);
             sweep(start, &mut stretch);
             let slopes = std::mem::take(&mut stretch.earlier).into_iter();
@@ -137,14 +150,16 @@ impl<T: Real + 'static> Tape<T> {
         let gradients: Vec<Option<Vec<(Id, T)>>> = results.iter().map(&mut gradient).collect();
         self.rewind(mark);
         for (result, gradient) in results.iter_mut().zip(gradients) {
-            *result = gradient
-                .map_or(*result, |slopes| Var::push(result.value(), Label::Gradient, &slopes));
+            if let Some(slopes) = gradient {
+                result.key =
+                    self.with(|recording| recording.push(Label::Gradient, slopes.into_iter()));
+            }
         }
     }
 
     /// The number of nodes, inputs among them.
     pub fn len(&self) -> usize {
-        self.with(|recording| recording.statements.len() as usize)
+        self.with(|recording| recording.next.id() as usize)
     }
 
     /// Whether nothing is recorded.
@@ -163,8 +178,9 @@ impl<T: Real + 'static> Tape<T> {
         self.with(|recording| recording.memory_limit = bytes);
     }
 
+    #[inline]
     fn with<R>(&self, f: impl FnOnce(&mut Recording<T>) -> R) -> R {
-        recording::with(|all| {
+        local::with(|all| {
             assert!(
                 all.current.name == self.name,
                 "this `Tape` is suspended until the one opened after it is dropped"
@@ -175,22 +191,30 @@ impl<T: Real + 'static> Tape<T> {
 
     fn input_id(&self, input: Var<T>) -> Id {
         let id = input.is_active().then(|| input.checked());
-        let id =
-            self.with(|recording| id.filter(|&id| recording.statements.get(id).0 == Label::Input));
+        let id = self.with(|recording| id.filter(|&id| recording.is_input(id)));
         id.expect("only an input of the tape has an adjoint to read")
     }
 
-    fn position(&self, mark: Mark) -> Id {
+    fn position(&self, mark: Mark) -> Position {
         self.with(|_| ());
-        recording::with::<T, _>(|all| all.check("Mark", mark.stamp, mark.end));
+        local::with::<T, _>(|all| all.check_mark(Key::new(mark.stamp, mark.end.nodes)));
         mark.end
     }
 
-    fn sweep_from(&self, start: Id) {
+    fn sweep_from(&self, start: Position) {
         // Taken out, so that an external function can open a tape of its own.
-        let mut taken = self.with(|recording| std::mem::take(adjoints(recording)));
-        sweep(start, &mut taken);
-        self.with(|recording| recording.adjoints = taken);
+        let taken = self.with(|recording| {
+            (recording.waiting > start.nodes).then(|| {
+                recording.adjoints_to(0);
+                std::mem::take(&mut recording.adjoints)
+            })
+        });
+        let Some(mut taken) = taken else { return };
+        sweep(start, &mut taken[..]);
+        self.with(|recording| {
+            recording.adjoints = taken;
+            recording.waiting = recording.waiting.min(start.nodes.max(recording.inputs_end()));
+        });
     }
 }
 
@@ -202,12 +226,6 @@ impl<T: Real + 'static, const N: usize> Tape<Tangent<'static, T, N>> {
     }
 }
 
-/// The adjoints, with one for every node.
-fn adjoints<T: Real>(recording: &mut Recording<T>) -> &mut Vec<T> {
-    recording.adjoints.resize(recording.statements.len() as usize, absent());
-    &mut recording.adjoints
-}
-
 impl<T: Real + 'static> Default for Tape<T> {
     fn default() -> Self {
         Self::new()
@@ -216,7 +234,7 @@ impl<T: Real + 'static> Default for Tape<T> {
 
 impl<T: Real + 'static> Drop for Tape<T> {
     fn drop(&mut self) {
-        drop(recording::with::<T, _>(|all| all.finish(self.name)));
+        drop(local::with::<T, _>(|all| all.finish(self.name)));
     }
 }
 
@@ -228,20 +246,36 @@ impl<T: Real + 'static> Debug for Tape<T> {
 
 impl<T: Real + Display + 'static> Display for Tape<T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for id in 0..self.len() as Id {
-            let (label, operands) = self.with(|recording| {
-                let (label, operands) = recording.statements.get(id);
-                (label, operands.to_vec())
-            });
+        let mut nodes: Vec<(Label, Vec<(Id, T)>)> = Vec::new();
+        self.with(|recording| {
+            for mut entries in recording.statements.pieces(0..recording.statements.len()) {
+                while let Some(statement) = pop(&mut entries) {
+                    match statement {
+                        Statement::Node(operands) => {
+                            let label = operands[operands.len() - 1].label();
+                            nodes.push((
+                                label,
+                                operands.iter().map(|e| (e.operand(), e.slope)).collect(),
+                            ));
+                        }
+                        Statement::Run(label, count) => {
+                            nodes.extend((0..count).map(|_| (label, Vec::new())))
+                        }
+                    }
+                }
+            }
+        });
+        for (id, (label, operands)) in nodes.into_iter().rev().enumerate() {
             let name = match label {
                 Label::Unary(op) => op.spelling().name.to_owned(),
                 Label::Binary(op) => op.spelling().name.to_owned(),
+                Label::Kernel => "gradient".to_owned(),
                 _ => format!("{label:?}").to_lowercase(),
             };
             write!(f, "{}v{id} = {name}", if id == 0 { "" } else { "\n" })?;
             for (position, (operand, slope)) in operands.iter().enumerate() {
                 write!(f, "{}d/dv{operand} = ", if position == 0 { ": " } else { ", " })?;
-                Display::fmt(slope, f)?;
+                Display::fmt(&(*slope + 0.0), f)?;
             }
         }
         Ok(())

@@ -1,117 +1,231 @@
 //! What a tape stores: for each result, its slope in each active operand.
 
+use std::ops::Range;
+
+use super::stamps::Key;
+use crate::real::Real;
 use crate::rules::{Binary, Unary};
 
-/// A chunk holds this many statements. Full chunks never move, and are reused after a rewind.
+/// A chunk holds this many entries, unless one statement needs more. Chunks never move, and are
+/// reused after a rewind.
 const CHUNK: usize = 4096;
 
-/// The number of a statement, which is also that of its result.
+/// The most operands of one statement.
+pub(super) const WIDEST: usize = u16::MAX as usize;
+
+/// The number of a node.
 pub(super) type Id = u32;
 
 /// What made a result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Label {
-    Input,
     Unary(Unary),
     Binary(Binary),
     Select,
+    /// A kernel's result. None of its slopes is absent in any lane, so there `-0.0` is a zero.
+    Kernel,
     /// One whose gradient was supplied, or accumulated from a stretch of tape.
     Gradient,
+    Input,
     External,
 }
 
+/// An operand of a statement. Or a run of inputs, or of the results of an external function, whose
+/// length then stands for the operand.
+#[derive(Clone, Copy)]
+pub(super) struct Entry<T> {
+    /// Absent only in some lanes, if it has several. With one, `-0.0` is an ordinary zero.
+    pub slope: T,
+    /// The operand's key, so that one store writes it. In the last entry of a statement, which a
+    /// sweep meets first, the label and the number of operands take the place of the stamp.
+    link: u64,
+}
+
+/// So many entries and nodes from the start of a tape.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Position {
+    pub entries: usize,
+    pub nodes: Id,
+}
+
+pub(super) enum Statement<'a, T> {
+    Node(&'a [Entry<T>]),
+    Run(Label, Id),
+}
+
 pub(super) struct Statements<T> {
-    full: Vec<Chunk<T>>,
     last: Chunk<T>,
+    full: Vec<Chunk<T>>,
     spare: Vec<Chunk<T>>,
-    /// The bytes in use in `full`.
-    full_bytes: usize,
 }
 
 struct Chunk<T> {
-    /// For each statement, where its operands start.
-    heads: Vec<(u32, Label)>,
-    operands: Vec<(Id, T)>,
+    entries: Vec<Entry<T>>,
+    used: u32,
+    /// The entries in use before it.
+    start: usize,
 }
 
-impl<T> Chunk<T> {
-    const fn new() -> Self {
-        Self { heads: Vec::new(), operands: Vec::new() }
-    }
-
-    fn bytes(&self) -> usize {
-        size_of_val(&self.heads[..]) + size_of_val(&self.operands[..])
-    }
-
-    fn truncate(&mut self, count: usize) {
-        if let Some(&(start, _)) = self.heads.get(count) {
-            self.heads.truncate(count);
-            self.operands.truncate(start as usize);
-        }
-    }
-}
-
-impl<T: Copy> Statements<T> {
+impl<T> Statements<T> {
     pub const fn new() -> Self {
-        Self { full: Vec::new(), last: Chunk::new(), spare: Vec::new(), full_bytes: 0 }
+        let last = Chunk { entries: Vec::new(), used: 0, start: 0 };
+        Self { last, full: Vec::new(), spare: Vec::new() }
     }
 
-    #[inline]
-    pub fn len(&self) -> Id {
-        (self.full.len() * CHUNK + self.last.heads.len()) as Id
+    /// The entries in use.
+    pub fn len(&self) -> usize {
+        self.last.start + self.last.used as usize
     }
 
     pub fn bytes(&self) -> usize {
-        self.full_bytes + self.last.bytes()
+        self.len() * size_of::<Entry<T>>()
     }
 
-    /// Whether [`Self::grow`] must come before the next [`Self::push`].
+    /// The next so many entries, unless [`Self::grow`] must come first.
     #[inline]
-    pub fn is_full(&self) -> bool {
-        self.last.heads.len() == CHUNK
+    pub fn room(&mut self, entries: u32) -> Option<&mut [Entry<T>]> {
+        let used = self.last.used as usize;
+        self.last.entries.get_mut(used..used + entries as usize)
     }
 
-    #[cold]
-    pub fn grow(&mut self) {
-        assert!(
-            self.len() < Id::MAX - 2 * CHUNK as Id,
-            "the tape is full: rewind it between paths or steps"
-        );
-        self.full_bytes += self.last.bytes();
-        // Sized by the one before, since doubling would leave up to half of each unused.
-        let operands = self.last.operands.len() * 17 / 16;
-        let new =
-            || Chunk { heads: Vec::with_capacity(CHUNK), operands: Vec::with_capacity(operands) };
-        let next = self.spare.pop().unwrap_or_else(new);
-        self.full.push(std::mem::replace(&mut self.last, next));
-    }
-
+    /// The next `N`, which are then in use.
     #[inline]
-    pub fn push(&mut self, label: Label, operands: impl Iterator<Item = (Id, T)>) -> Id {
-        let id = self.len();
-        self.last.heads.push((self.last.operands.len() as u32, label));
-        operands.for_each(|operand| self.last.operands.push(operand));
-        id
+    pub fn take<const N: usize>(&mut self) -> Option<&mut [Entry<T>; N]> {
+        let (used, last) = (self.last.used as usize, &mut self.last);
+        let room = last.entries.get_mut(used..used + N)?.first_chunk_mut()?;
+        last.used = (used + N) as u32;
+        Some(room)
     }
 
+    /// Takes so many entries into use.
     #[inline]
-    pub fn get(&self, id: Id) -> (Label, &[(Id, T)]) {
-        let (chunk, position) =
-            (self.full.get(id as usize / CHUNK).unwrap_or(&self.last), id as usize % CHUNK);
-        let (start, label) = chunk.heads[position];
-        let end =
-            chunk.heads.get(position + 1).map_or(chunk.operands.len(), |next| next.0 as usize);
-        (label, &chunk.operands[start as usize..end])
+    pub fn advance(&mut self, entries: u32) {
+        self.last.used += entries;
     }
 
-    pub fn truncate(&mut self, count: Id) {
-        while self.full.len() > count as usize / CHUNK
+    pub fn truncate(&mut self, entries: usize) {
+        while self.last.start > entries
             && let Some(earlier) = self.full.pop()
         {
-            self.full_bytes -= earlier.bytes();
-            self.last.truncate(0);
             self.spare.push(std::mem::replace(&mut self.last, earlier));
         }
-        self.last.truncate(count as usize - self.full.len() * CHUNK);
+        self.last.used = (entries - self.last.start) as u32;
     }
+
+    /// The entries in a range, in pieces of whole statements, from the last piece to the first.
+    pub fn pieces(&self, range: Range<usize>) -> impl Iterator<Item = &[Entry<T>]> {
+        let begun = self.full.partition_point(|chunk| chunk.start < range.end);
+        let last = Some(&self.last).filter(|last| last.start < range.end);
+        last.into_iter().chain(self.full[..begun].iter().rev()).map_while(move |chunk| {
+            let end = (range.end - chunk.start).min(chunk.used as usize);
+            chunk.entries.get(range.start.saturating_sub(chunk.start)..end)
+        })
+    }
+}
+
+impl<T: Real> Statements<T> {
+    /// Starts a chunk with room for so many entries.
+    pub fn grow(&mut self, entries: usize) {
+        let blank = Entry { slope: T::from(0.0), link: 0 };
+        let mut next = self.spare.pop().map_or(Vec::new(), |chunk| chunk.entries);
+        next.resize(next.len().max(entries).max(CHUNK), blank);
+        let next = Chunk { entries: next, used: 0, start: self.len() };
+        let last = std::mem::replace(&mut self.last, next);
+        if last.used > 0 {
+            self.full.push(last);
+        }
+    }
+
+    /// The most statements that can follow before [`Self::grow`].
+    pub fn capacity(&self) -> usize {
+        self.last.entries.len()
+    }
+}
+
+impl<T> Entry<T> {
+    #[inline]
+    pub fn operand(&self) -> Id {
+        (self.link >> u32::BITS) as Id
+    }
+
+    #[inline]
+    pub fn set_operand(&mut self, key: Key) {
+        self.link = key.to_bits();
+    }
+
+    /// Makes it the last of a statement with so many operands, or with none for a run.
+    #[inline]
+    pub fn close(&mut self, label: Label, operands: usize) {
+        let tail = u32::from(label.code()) << u16::BITS | operands as u32;
+        self.link = self.link & !u64::from(u32::MAX) | u64::from(tail);
+    }
+
+    #[inline]
+    fn operands(&self) -> usize {
+        usize::from(self.link as u16)
+    }
+
+    #[inline]
+    fn code(&self) -> u16 {
+        (self.link >> u16::BITS) as u16
+    }
+
+    /// Whether the statement which it closes may have an absent slope.
+    #[inline]
+    pub fn may_be_flat(&self) -> bool
+    where
+        T: Real,
+    {
+        T::LANES > 1 && self.code() != Label::Kernel.code()
+    }
+
+    /// That of the statement which it closes.
+    pub fn label(&self) -> Label {
+        let unary = Unary::ALL.iter().copied().map(Label::Unary);
+        let binary = Binary::ALL.iter().copied().map(Label::Binary);
+        let mut labels = unary.chain(binary).chain([Label::Select, Label::Kernel, Label::Gradient]);
+        labels.find(|label| label.code() == self.code()).expect("it closes a statement")
+    }
+}
+
+impl Label {
+    #[inline]
+    fn code(self) -> u16 {
+        match self {
+            Self::Input => 0,
+            Self::External => 1,
+            Self::Gradient => 2,
+            Self::Select => 3,
+            Self::Kernel => 4,
+            Self::Unary(op) => 0x100 | op as u16,
+            Self::Binary(op) => 0x200 | op as u16,
+        }
+    }
+}
+
+/// Takes the last statement off `entries`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn pop<'a, T>(entries: &mut &'a [Entry<T>]) -> Option<Statement<'a, T>> {
+    let (last, before) = entries.split_last()?;
+    if last.operands() == 0 {
+        *entries = before;
+        let label = if last.code() == Label::Input.code() { Label::Input } else { Label::External };
+        return Some(Statement::Run(label, last.operand()));
+    }
+    let own;
+    (*entries, own) = entries.split_at(entries.len() - last.operands());
+    Some(Statement::Node(own))
+}
+
+/// The same if it has exactly `N` operands. A branch on that is predicted, so the processor need not
+/// wait for the count to find the statement before.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn pop_exactly<'a, T, const N: usize>(
+    entries: &mut &'a [Entry<T>],
+) -> Option<&'a [Entry<T>; N]> {
+    let (before, own) = entries.split_last_chunk::<N>()?;
+    (own[N - 1].operands() == N).then(|| {
+        *entries = before;
+        own
+    })
 }

@@ -1,13 +1,13 @@
 //! The taped number.
 
-use std::rc::Rc;
-
-use super::recording::{self, External, Reverse};
-use super::stamps::Stamp;
+use super::external::dense;
+use super::local::{self, push};
+use super::stamps::Key;
 use super::statements::{Id, Label};
 use crate::fallback::Replay;
-use crate::kernel::{Call, Kernel, Program};
+use crate::kernel::{Call, Given, Kernel, Program};
 use crate::linear::{Operation, SolveError};
+use crate::pointwise::{Pointwise, one_by_one};
 use crate::real::Real;
 use crate::real::operators::{as_value, operators, scalar};
 use crate::real::rescale::rescaled;
@@ -19,16 +19,15 @@ use crate::rules::{Binary, Unary};
 /// Computing with one from a rewound, finished or foreign tape panics, in release builds too.
 #[derive(Clone, Copy, Debug)]
 pub struct Var<T: Real + 'static = f64> {
-    value: T,
-    pub(super) id: Id,
-    pub(super) stamp: Stamp,
+    pub(super) value: T,
+    pub(super) key: Key,
 }
 
 impl<T: Real + 'static> Var<T> {
     /// A number that depends on no input, and so records nothing.
     #[inline]
     pub fn constant(value: T) -> Self {
-        Self { value, id: 0, stamp: Stamp::PASSIVE }
+        Self::at(value, Key::PASSIVE)
     }
 
     /// The value.
@@ -47,104 +46,86 @@ impl<T: Real + 'static> Var<T> {
 
     /// The same, where a slope may be absent.
     fn with_slopes(value: T, slopes: impl Iterator<Item = (Self, T)>) -> Self {
-        let active = slopes.filter(|(operand, _)| operand.is_active());
-        let mut operands: Vec<(Id, T)> =
-            active.map(|(operand, slope)| (operand.checked(), slope)).collect();
-        operands.retain(|&(_, slope)| !is_absent(slope));
-        if operands.is_empty() {
-            Self::constant(value)
-        } else {
-            Self::push(value, Label::Gradient, &operands)
-        }
+        let is_operand = |&(operand, slope): &(Self, T)| {
+            operand.check();
+            operand.is_active() && !is_absent(slope)
+        };
+        let operands: Vec<(Key, T)> =
+            slopes.filter(is_operand).map(|(x, slope)| (x.key, slope)).collect();
+        Self::push(value, &operands)
     }
 
-    /// The results of an external function: a gap in the tape, which you bridge in the sweep.
-    ///
-    /// `reverse` is given the adjoints of the results, and adds to those of the inputs, which start
-    /// at zero. It keeps whatever it captures until the tape is rewound past it, and may record on
-    /// a tape of its own.
-    pub fn external(
-        inputs: &[Self],
-        values: &[T],
-        reverse: impl Fn(&[T], &mut [T]) + 'static,
-    ) -> Vec<Self> {
-        Self::external_of_size(inputs, values, size_of_val(&reverse), Box::new(reverse))
+    #[inline]
+    pub(super) fn at(value: T, key: Key) -> Self {
+        Self { value, key }
     }
 
-    fn external_of_size(
-        inputs: &[Self],
-        values: &[T],
-        saved_bytes: usize,
-        reverse: Box<Reverse<T>>,
-    ) -> Vec<Self> {
-        let inputs: Vec<Option<Id>> =
-            inputs.iter().map(|input| input.is_active().then(|| input.checked())).collect();
-        if values.is_empty() || inputs.iter().all(Option::is_none) {
-            return values.iter().copied().map(Self::constant).collect();
-        }
-        let results: Vec<Self> =
-            values.iter().map(|&value| Self::push(value, Label::External, &[])).collect();
-        let ids = results[0].id..results[0].id + results.len() as Id;
-        recording::with(|recordings| {
-            let own_bytes = size_of::<External<T>>() + size_of_val(&inputs[..]) + saved_bytes;
-            let bytes = recordings.current.external_bytes() + own_bytes;
-            recordings.current.externals.push(Rc::new(External {
-                inputs,
-                results: ids,
-                reverse,
-                bytes,
-            }));
-        });
-        results
+    pub(super) fn values(numbers: &[Self]) -> Vec<T> {
+        numbers.iter().map(|number| number.value).collect()
+    }
+
+    pub(super) fn consecutive(first: Key, values: &[T]) -> Vec<Self> {
+        values.iter().enumerate().map(|(k, &value)| Self::at(value, first.plus(k as Id))).collect()
     }
 
     #[inline]
     pub(super) fn is_active(self) -> bool {
-        self.stamp != Stamp::PASSIVE
+        self.key.is_active()
     }
 
     /// Its id, which it must be active to have.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn checked(self) -> Id {
-        recording::with::<T, _>(|recordings| recordings.check("Var", self.stamp, self.id + 1));
-        self.id
+        let key = self.key;
+        if !local::with::<T, _>(|all| all.alive.contains(key)) {
+            check::<T>(key);
+        }
+        key.id()
     }
 
-    pub(super) fn push(value: T, label: Label, operands: &[(Id, T)]) -> Self {
-        recording::with(|recordings| {
-            let current = &mut recordings.current;
-            Self { value, id: current.push(label, operands.iter().copied()), stamp: current.stamp }
-        })
+    /// Records a result with these slopes, of which none is absent.
+    pub(super) fn push(value: T, operands: &[(Key, T)]) -> Self {
+        Self::at(value, local::with(|all| all.push(Label::Gradient, operands)))
     }
 
     /// Records a result, leaving out an operand whose slope is absent, as that of a constant must be.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn record(value: T, label: Label, (x, by_x): (Self, T), (y, by_y): (Self, T)) -> Self {
-        recording::with(move |recordings| {
-            for stamped in [(x.stamp, x.id), (y.stamp, y.id)] {
-                if stamped.0 != Stamp::PASSIVE {
-                    recordings.check("Var", stamped.0, stamped.1 + 1);
-                }
+        let key = match (is_absent(by_x), is_absent(by_y)) {
+            (false, false) => push(label, [(x.key, by_x), (y.key, by_y)]),
+            (true, true) => {
+                x.check();
+                y.check();
+                Key::PASSIVE
             }
-            let current = &mut recordings.current;
-            let id = match (is_absent(by_x), is_absent(by_y)) {
-                (true, true) => return Self::constant(value),
-                (false, true) => current.push(label, [(x.id, by_x)].into_iter()),
-                (true, false) => current.push(label, [(y.id, by_y)].into_iter()),
-                (false, false) => current.push(label, [(x.id, by_x), (y.id, by_y)].into_iter()),
-            };
-            Self { value, id, stamp: current.stamp }
-        })
+            (is_y, _) => {
+                let (operand, slope, other) = if is_y { (y, by_y, x) } else { (x, by_x, y) };
+                other.check();
+                push(label, [(operand.key, slope)])
+            }
+        };
+        Self::at(value, key)
     }
 
-    /// A number with the derivatives of this one, and so with no need of a statement.
-    #[inline]
-    fn shifted_to(self, value: T) -> Self {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check(self) {
         if self.is_active() {
             self.checked();
         }
+    }
+
+    /// A number with the derivatives of this one, and so with no need of a statement.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn shifted_to(self, value: T) -> Self {
+        self.check();
         Self { value, ..self }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn check<T: Real + 'static>(key: Key) {
+    local::with::<T, _>(|all| all.check(key));
 }
 
 operators!([T: Real + 'static] Var<T>);
@@ -179,6 +160,11 @@ impl<T: Real + 'static> Real for Var<T> {
     fn binary(op: Binary, x: Self, y: Self) -> Self {
         let value = T::binary(op, x.value, y.value);
         match op {
+            // Neither slope can be absent, and a sweep needs no zero added to them.
+            Binary::Mul if x.is_active() && y.is_active() && T::IS_PLAIN && T::LANES == 1 => {
+                let operands = [(x.key, y.value), (y.key, x.value)];
+                Self::at(value, push(Label::Binary(op), operands))
+            }
             _ if !x.is_active() && !y.is_active() => Self::constant(value),
             Binary::Add | Binary::Sub if !y.is_active() => x.shifted_to(value),
             Binary::Add if !x.is_active() => y.shifted_to(value),
@@ -192,38 +178,50 @@ impl<T: Real + 'static> Real for Var<T> {
         }
     }
 
-    #[inline]
-    fn apply<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-        call: &Call<K, Self, P, S, O>,
-    ) -> [Self; O] {
-        let active = || {
-            (0..K::INPUTS.len()).map(|k| (k, call.input(k))).filter(|(_, input)| input.is_active())
-        };
-        if active().next().is_none() {
-            return call.map(Self::value).apply().map(Self::constant);
-        }
-        call.map(Self::value).linearize(|value, slopes| {
-            recording::with(|recordings| {
-                active().for_each(|(_, input)| recordings.check("Var", input.stamp, input.id + 1));
-                let operands = active().map(|(k, input)| (input.id, slopes[k] + 0.0));
-                let current = &mut recordings.current;
-                Self { value, id: current.push(Label::Gradient, operands), stamp: current.stamp }
-            })
-        })
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn apply<
+        'a,
+        K: Kernel + Program<P, S, O>,
+        const P: usize,
+        const S: usize,
+        const O: usize,
+        const R: usize,
+    >(
+        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    ) -> [Self; R]
+    where
+        Self: 'a,
+    {
+        super::kernels::apply(call)
     }
 
-    fn operate(operation: impl Operation, inputs: Vec<Self>) -> Result<Vec<Self>, SolveError> {
-        let (values, saved) =
-            operation.forward(inputs.iter().map(|input| input.value).collect())?;
+    fn operate(operation: impl Operation, inputs: &[&[Self]]) -> Result<Vec<Self>, SolveError> {
+        let values: Vec<Vec<T>> = inputs.iter().map(|part| Self::values(part)).collect();
+        let parts: Vec<&[T]> = values.iter().map(Vec::as_slice).collect();
+        let (results, saved) = operation.forward(&parts)?;
         // Each operation saves about as many numbers as it takes and gives.
-        let bytes = (inputs.len() + values.len()) * size_of::<T>();
+        let count: usize = inputs.iter().map(|part| part.len()).sum();
+        let bytes = (count + results.len()) * size_of::<T>();
         let reverse =
             move |adjoints: &[T], gained: &mut [T]| operation.reverse(&saved, adjoints, gained);
-        Ok(Self::external_of_size(&inputs, &values, bytes, Box::new(reverse)))
+        let [results] = Self::external_of_size(inputs, [&results], bytes, dense(count, reverse));
+        Ok(results)
+    }
+
+    fn pointwise<const I: usize, const O: usize>(
+        f: impl Pointwise<I, O>,
+        shared: &[Self],
+        columns: [&[Self]; I],
+    ) -> [Vec<Self>; O] {
+        if const { T::IS_PLAIN && T::LANES == 1 } {
+            super::pointwise::record(f, shared, columns)
+        } else {
+            one_by_one(&f, shared, columns)
+        }
     }
 
     fn replay<K: Kernel>(replay: &Replay, inputs: &[Self]) -> Vec<Self> {
-        let values: Vec<T> = inputs.iter().map(|input| input.value).collect();
+        let values = Self::values(inputs);
         if !inputs.iter().any(|input| input.is_active()) {
             return T::replay::<K>(replay, &values).into_iter().map(Self::constant).collect();
         }
@@ -240,8 +238,7 @@ impl<T: Real + 'static> Real for Var<T> {
     }
 
     fn order(numbers: &[Self]) -> usize {
-        usize::from(numbers.iter().any(|x| x.is_active()))
-            + T::order(&numbers.iter().map(|x| x.value).collect::<Vec<T>>())
+        usize::from(numbers.iter().any(|x| x.is_active())) + T::order(&Self::values(numbers))
     }
 
     #[inline]

@@ -1,37 +1,9 @@
-//! Tridiagonal systems, by LU with partial pivoting, which gives `U` a second upper diagonal.
+//! LU with partial pivoting, which gives `U` a second upper diagonal.
 
-use super::{Operation, SolveError, is_rounding, size};
-use crate::real::{Real, Scalar};
+use super::super::{SolveError, is_rounding, size};
+use crate::real::Real;
 
-/// The `x` of `lower[i - 1] x[i - 1] + diagonal[i] x[i] + upper[i] x[i + 1] = right[i]`.
-///
-/// # Errors
-///
-/// [`SolveError::Singular`].
-///
-/// # Panics
-///
-/// Unless `right` is as long as `diagonal`, and the other two are one shorter.
-pub fn solve_tridiagonal<T: Scalar>(
-    lower: &[T],
-    diagonal: &[T],
-    upper: &[T],
-    right: &[T],
-) -> Result<Vec<T>, SolveError> {
-    let (n, lengths) = (diagonal.len(), [lower.len(), upper.len(), right.len()]);
-    let expected = [n.saturating_sub(1), n.saturating_sub(1), n];
-    assert!(
-        lengths == expected,
-        "`lower`, `upper` and `right` have {lengths:?} numbers, not {expected:?}"
-    );
-    if n == 0 {
-        return Ok(Vec::new());
-    }
-    T::operate(Tridiagonal(n), [lower, diagonal, upper, right].concat())
-}
-
-#[derive(Clone, Copy)]
-struct Tridiagonal(usize);
+pub struct Pivoted<T>(Vec<Row<T>>);
 
 /// One step of the elimination, and one number of the solution.
 struct Row<T> {
@@ -44,14 +16,10 @@ struct Row<T> {
     x: T,
 }
 
-impl Operation for Tridiagonal {
-    type Saved<T: Real> = Vec<Row<T>>;
-
-    fn forward<T: Real>(self, inputs: Vec<T>) -> Result<(Vec<T>, Vec<Row<T>>), SolveError> {
-        let (n, zero) = (self.0, T::from(0.0));
-        let (lower, rest) = inputs.split_at(n - 1);
-        let (diagonal, rest) = rest.split_at(n);
-        let (upper, right) = rest.split_at(n - 1);
+impl<T: Real> Pivoted<T> {
+    /// The factors, and the solution for `right`.
+    pub fn new([lower, diagonal, upper, right]: [&[T]; 4]) -> Result<(Self, Vec<T>), SolveError> {
+        let (n, zero) = (diagonal.len(), T::from(0.0));
         let at = |numbers: &[T], i: usize| numbers.get(i).copied().unwrap_or(zero);
 
         let mut rows: Vec<Row<T>> = Vec::with_capacity(n);
@@ -81,13 +49,14 @@ impl Operation for Tridiagonal {
             row.x = (row.x - row.upper[1] * later[0] - row.upper[2] * later[1]) * row.upper[0];
             later = [row.x, later[0]];
         }
-        Ok((rows.iter().map(|row| row.x).collect(), rows))
+        let x = rows.iter().map(|row| row.x).collect();
+        Ok((Self(rows), x))
     }
 
-    // As for a dense system: U' first, then the steps of the elimination, transposed and in reverse.
-    fn reverse<T: Real>(self, rows: &Vec<Row<T>>, adjoints: &[T], inputs: &mut [T]) {
-        let n = self.0;
-        let mut y = [adjoints, &[T::from(0.0); 2]].concat();
+    /// As for a dense system: U' first, then the steps of the elimination, transposed and in reverse.
+    pub fn solve_transposed(&self, right: &[T]) -> Vec<T> {
+        let (rows, n) = (&self.0, right.len());
+        let mut y = [right, &[T::from(0.0); 2]].concat();
         for (i, row) in rows.iter().enumerate() {
             let solved = y[i] * row.upper[0];
             y[i] = solved;
@@ -100,13 +69,7 @@ impl Operation for Tridiagonal {
                 y.swap(i, i + 1);
             }
         }
-        for i in 0..n {
-            inputs[n - 1 + i] = -y[i] * rows[i].x;
-            inputs[3 * n - 2 + i] = y[i];
-            if i + 1 < n {
-                inputs[i] = -y[i + 1] * rows[i].x;
-                inputs[2 * n - 1 + i] = -y[i] * rows[i + 1].x;
-            }
-        }
+        y.truncate(n);
+        y
     }
 }

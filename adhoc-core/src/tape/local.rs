@@ -1,0 +1,142 @@
+//! Where a thread keeps its recordings for each type of number.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::mem::ManuallyDrop;
+use std::rc::Rc;
+use std::thread::LocalKey;
+
+use super::recording::Recordings;
+use super::stamps::Key;
+use super::statements::Label;
+use crate::ensemble::{Moving, Wide};
+use crate::pointwise::Points;
+use crate::real::{Real, Tangent};
+
+/// With no destructor, a thread-local needs no check that it is alive. [`Sweeper`] frees its memory.
+type Local<T> = ManuallyDrop<RefCell<Recordings<T>>>;
+
+struct Sweeper;
+
+/// A thread-local cannot be generic. So the usual types each have one, and the others are looked up.
+macro_rules! recordings_of {
+    ($($name:ident: $number:ty),*) => {
+        thread_local! {
+            $(static $name: Local<$number> = const { ManuallyDrop::new(RefCell::new(Recordings::new())) };)*
+            static OTHERS: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
+            static SWEEPER: Sweeper = const { Sweeper };
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn local<T: 'static>() -> Option<&'static LocalKey<Local<T>>> {
+            None$(.or((&$name as &dyn Any).downcast_ref()))*
+        }
+
+        impl Drop for Sweeper {
+            fn drop(&mut self) {
+                $(with::<$number, _>(Recordings::release);)*
+            }
+        }
+    };
+}
+recordings_of!(
+    OF_F64: f64,
+    OF_TANGENTS: Tangent<'static>,
+    OF_WIDE: Wide,
+    OF_POINTS: Points,
+    OF_MOVING: Moving<f64>,
+    OF_MOVING_WIDE: Moving<Wide>
+);
+
+/// Calls `f` on this thread's recordings for `T`. It must run none of the user's code.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn with<T: Real + 'static, R>(f: impl FnOnce(&mut Recordings<T>) -> R) -> R {
+    f(&mut cell().borrow_mut())
+}
+
+/// Appends a statement of one or two active operands, and returns its key.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn push<T: Real + 'static, const N: usize>(
+    label: Label,
+    operands: [(Key, T); N],
+) -> Key {
+    let (mut x, mut y) = (operands[0].0, operands[N - 1].0);
+    loop {
+        let key = briefly(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |all| {
+                if !(all.alive.contains(x) && (N == 1 || all.alive.contains(y))) {
+                    return None;
+                }
+                let (key, room) = (all.current.next, all.current.statements.take::<N>()?);
+                for (entry, (operand, (_, slope))) in
+                    room.iter_mut().zip([x, y].into_iter().zip(operands))
+                {
+                    entry.slope = slope;
+                    entry.set_operand(operand);
+                }
+                room.last_mut()?.close(label, N);
+                all.current.next = key.plus(1);
+                Some(key)
+            },
+        );
+        match key {
+            Some(key) => return key,
+            None if N == 1 => x = prepare::<T>(x, x).0,
+            None => (x, y) = prepare::<T>(x, y),
+        }
+    }
+}
+
+/// Checks two keys and makes room. They come back with one stamp, since two may share a place in
+/// the table of those alive.
+#[cold]
+#[inline(never)]
+fn prepare<T: Real + 'static>(x: Key, y: Key) -> (Key, Key) {
+    with::<T, _>(|all| {
+        all.check(y);
+        all.check(x);
+        all.current.room(2);
+        (x, Key::new(x.stamp(), y.id()))
+    })
+}
+
+/// [`with`] for the closure of [`push`], without the stores that mark the borrow.
+#[cfg_attr(not(debug_assertions), inline(always))]
+#[expect(unsafe_code, reason = "those would be a quarter of the stores of an operator")]
+fn briefly<T: Real + 'static, R>(f: impl FnOnce(&mut Recordings<T>) -> R) -> R {
+    let cell = cell::<T>();
+    drop(cell.borrow_mut());
+    // SAFETY: nothing borrows it, and nothing can start to, since `f` only loads and stores: it
+    // neither panics nor allocates.
+    f(unsafe { &mut *cell.as_ptr() })
+}
+
+/// Private, since it is not in truth `'static`: no caller keeps it, or hands it on.
+#[cfg_attr(not(debug_assertions), inline(always))]
+#[expect(unsafe_code, reason = "inside `LocalKey::with`, code is not inlined into its caller")]
+fn cell<T: Real + 'static>() -> &'static RefCell<Recordings<T>> {
+    let pointer = match local::<T>() {
+        Some(key) => key.with(|local| &raw const **local),
+        None => of_another_type(),
+    };
+    // SAFETY: a thread-local owns it. So it is valid until this thread runs the destructor of that,
+    // which cannot be during a call of `with` or `briefly`.
+    unsafe { &*pointer }
+}
+
+/// Has the memory of finished recordings freed when the thread ends. False if that is now.
+pub(super) fn free_at_exit() -> bool {
+    SWEEPER.try_with(|_| ()).is_ok()
+}
+
+fn of_another_type<T: Real + 'static>() -> *const RefCell<Recordings<T>> {
+    OTHERS.with_borrow_mut(|all| {
+        let found = all.iter().find_map(|recordings| recordings.downcast_ref());
+        found.map(std::ptr::from_ref).unwrap_or_else(|| {
+            let new = Rc::new(RefCell::new(Recordings::new()));
+            all.push(new.clone());
+            Rc::as_ptr(&new)
+        })
+    })
+}
