@@ -1,8 +1,11 @@
 //! A European option under a local volatility, by finite differences.
 
+use std::sync::Arc;
+
 use adhoc::evolution::Evolution;
 use adhoc::linear::solve_tridiagonal;
 use adhoc::prelude::*;
+use adhoc::{Pointwise, pointwise};
 
 use crate::Error;
 use crate::error::{at_least, exactly, finite, positive, require};
@@ -24,7 +27,7 @@ const LEAST_REACH: f64 = 0.01;
 /// in every input, and a payoff needs no smoothing.
 #[derive(Clone, Debug)]
 pub struct CrankNicolson<V> {
-    model: Diffusion<V>,
+    model: Arc<Diffusion<V>>,
     option: European,
     inputs: Inputs,
     points: usize,
@@ -64,7 +67,7 @@ impl<V: Volatility> CrankNicolson<V> {
             (market.spot / strike).ln().abs() + (market.carry * expiry).abs() + variance / 2.0;
         let spacing =
             (distance + DEVIATIONS * variance.sqrt() + LEAST_REACH) / (points / 2 - 2) as f64;
-        Ok(Self { model, option, inputs, points, steps, spacing })
+        Ok(Self { model: Arc::new(model), option, inputs, points, steps, spacing })
     }
 
     /// Those of the model, then `expiry` and `strike`. The evolution takes their values, or others
@@ -85,7 +88,7 @@ fn split<T: Copy>(inputs: &[T]) -> (&[T], T, T) {
     (of_model, expiry, strike)
 }
 
-impl<V: Volatility> Evolution for CrankNicolson<V> {
+impl<V: Volatility + 'static> Evolution for CrankNicolson<V> {
     type Error = Error;
 
     fn steps(&self) -> usize {
@@ -110,32 +113,31 @@ impl<V: Volatility> Evolution for CrankNicolson<V> {
             .model
             .volatility
             .slice(market.volatility, dt * ((self.steps - number) as f64 - 0.5));
-        let implicitness = if number < IMPLICIT_STEPS { 1.0 } else { 0.5 };
         // Far out, the option is worth its payoff on the forward.
         let (left, last) = (dt * (number + 1) as f64, self.points - 1);
-        let edge = |point: usize| {
+        let edges = [0, last].map(|point| {
             let forward = strike * (market.carry * left + self.moneyness(point)).exp();
-            let change = (-market.rate * left).exp() * self.option.payoff.at(forward, strike)
-                - values[point];
-            [0.0.into(), 1.0.into(), 0.0.into(), change]
+            (-market.rate * left).exp() * self.option.payoff.at(forward, strike)
+        });
+        let rows = Rows {
+            model: self.model.clone(),
+            inputs: market.volatility.len(),
+            spacing: self.spacing,
+            implicitness: if number < IMPLICIT_STEPS { 1.0 } else { 0.5 },
         };
-        let inner = |point: usize| {
-            let vol = self.model.volatility.at(
-                market.volatility,
-                &slice,
-                log_strike + self.moneyness(point),
-            );
-            let near = [values[point - 1], values[point], values[point + 1]];
-            row::apply(near, vol, market.carry, market.rate, dt, self.spacing, implicitness)
-        };
-        let mut columns: [Vec<T>; 4] = std::array::from_fn(|_| Vec::with_capacity(self.points));
-        for point in 0..self.points {
-            let row = if point == 0 || point == last { edge(point) } else { inner(point) };
-            columns.iter_mut().zip(row).for_each(|(column, entry)| column.push(entry));
-        }
-        let [lower, diagonal, upper, right] = &columns;
-        let changes = solve_tridiagonal(&lower[1..], diagonal, &upper[..last], right)?;
-        Ok(values.iter().zip(changes).map(|(&value, change)| value + change).collect())
+        let shared =
+            [&[log_strike, market.carry, market.rate, dt], market.volatility, &slice].concat();
+        let moneyness: Vec<T> = (1..last).map(|point| self.moneyness(point).into()).collect();
+        let columns = [&moneyness, &values[..last - 1], &values[1..last], &values[2..]];
+        let [lower, diagonal, upper, mut right] = pointwise(rows, &shared, columns);
+        right[0] -= lower[0] * (edges[0] - values[0]);
+        right[last - 2] -= upper[last - 2] * (edges[1] - values[last]);
+        let changes = solve_tridiagonal(&lower[1..], &diagonal, &upper[..last - 2], &right)?;
+        let mut next = Vec::with_capacity(self.points);
+        next.push(edges[0]);
+        next.extend(values[1..].iter().zip(&changes).map(|(&value, &change)| value + change));
+        next.push(edges[1]);
+        Ok(next)
     }
 
     // The cubic through the four nearest points.
@@ -156,20 +158,33 @@ impl<V: Volatility> Evolution for CrankNicolson<V> {
     }
 }
 
-/// One equation of a step: its three coefficients and its right side.
-#[differentiate(wrt = [near, vol, carry, rate, dt])]
-fn row(
-    near: [f64; 3],
-    vol: f64,
-    carry: f64,
-    rate: f64,
-    dt: f64,
+/// The equations of a step between the edges.
+struct Rows<V> {
+    model: Arc<Diffusion<V>>,
+    /// How many the volatility has.
+    inputs: usize,
     spacing: f64,
     implicitness: f64,
-) -> [f64; 4] {
+}
+
+impl<V: Volatility + 'static> Pointwise<4, 4> for Rows<V> {
+    #[inline]
+    fn at<T: Real>(&self, shared: &[T], [moneyness, near @ ..]: &[T; 4]) -> [T; 4] {
+        let ([log_strike, market @ ..], rest) =
+            shared.split_first_chunk::<4>().expect("the step shares these");
+        let (inputs, slice) = rest.split_at(self.inputs);
+        let vol = self.model.volatility.at(inputs, slice, *log_strike + *moneyness);
+        row::apply(near, vol, market, 1.0 / self.spacing, self.implicitness)
+    }
+}
+
+/// One equation of a step: its three coefficients and its right side.
+#[differentiate(wrt = [near, vol, market])]
+fn row(near: &[f64; 3], vol: f64, market: &[f64; 3], density: f64, implicitness: f64) -> [f64; 4] {
+    let [carry, rate, dt] = *market;
     let half_variance = 0.5 * vol * vol;
-    let diffusion = dt * half_variance / (spacing * spacing);
-    let convection = dt * (carry - half_variance) / (2.0 * spacing);
+    let diffusion = dt * half_variance * (density * density);
+    let convection = dt * (carry - half_variance) * (0.5 * density);
     let (below, above) = (near[0] - near[1], near[2] - near[1]);
     [
         implicitness * (convection - diffusion),

@@ -43,31 +43,54 @@ impl Volatility for Rational {
 
     fn at<T: Real>(&self, inputs: &[T], slice: &[T], log_spot: T) -> T {
         let (p, q) = inputs.split_at(self.p.len());
-        ratio::apply(slice[0], polynomial(p, log_spot), polynomial(q, log_spot))
+        ratio::apply(slice[0], &polynomials(p, q, log_spot))
     }
 }
 
-/// Horner's rule, in as few kernels as cover the coefficients.
-fn polynomial<T: Real>(coefficients: &[T], x: T) -> T {
-    let (&top, lower) = coefficients.split_last().expect("the inputs were checked");
-    let (rest, eights) = lower.as_rchunks::<8>();
-    let (rest, twos) = rest.as_rchunks::<2>();
-    let sum = eights.iter().rfold(top, |sum, &c| eight_terms::apply(sum, x, c));
-    let sum = twos.iter().rfold(sum, |sum, &c| two_terms::apply(sum, x, c));
-    rest.iter().fold(sum, |sum, &c| sum * x + c)
+/// Horner's rule, in as few kernels as cover the coefficients. Each waits for the one before, so
+/// the two polynomials go side by side.
+#[inline]
+fn polynomials<T: Real>(p: &[T], q: &[T], x: T) -> [T; 2] {
+    let lower = p.len().min(q.len()) - 1;
+    let mut sums = [p[p.len() - 1], q[q.len() - 1]];
+    for (sum, terms) in sums.iter_mut().zip([p, q]) {
+        terms[lower..terms.len() - 1].iter().rev().for_each(|&c| *sum = *sum * x + c);
+    }
+    let (p, q) = (&p[..lower], &q[..lower]);
+    let (p, q) = fold_chunks(p, q, |p, q| sums = eight_terms::apply(&sums, x, p, q));
+    let (p, q) = fold_chunks(p, q, |p, q| sums = four_terms::apply(&sums, x, p, q));
+    let (p, q) = fold_chunks(p, q, |p, q| sums = two_terms::apply(&sums, x, p, q));
+    fold_chunks(p, q, |[p], [q]| sums = [sums[0] * x + *p, sums[1] * x + *q]);
+    sums
 }
 
-#[differentiate(wrt = [higher, x, coefficients])]
-fn eight_terms(higher: f64, x: f64, coefficients: [f64; 8]) -> f64 {
-    coefficients.iter().rev().fold(higher, |sum, c| sum * x + c)
+/// Visits chunks of both from the top down, and returns what is left below them.
+#[inline]
+fn fold_chunks<'a, T, const N: usize>(
+    p: &'a [T],
+    q: &'a [T],
+    mut visit: impl FnMut(&[T; N], &[T; N]),
+) -> (&'a [T], &'a [T]) {
+    let ((p, p_chunks), (q, q_chunks)) = (p.as_rchunks(), q.as_rchunks());
+    p_chunks.iter().zip(q_chunks).rev().for_each(|(p, q)| visit(p, q));
+    (p, q)
 }
 
-#[differentiate(wrt = [higher, x, coefficients])]
-fn two_terms(higher: f64, x: f64, coefficients: [f64; 2]) -> f64 {
-    (higher * x + coefficients[1]) * x + coefficients[0]
+macro_rules! horner {
+    ($($name:ident $terms:literal),*) => {$(
+        #[differentiate(wrt = [higher, x, p, q])]
+        fn $name(higher: &[f64; 2], x: f64, p: &[f64; $terms], q: &[f64; $terms]) -> [f64; 2] {
+            let (mut above, mut below) = (higher[0], higher[1]);
+            for k in (0..$terms).rev() {
+                (above, below) = (above * x + p[k], below * x + q[k]);
+            }
+            [above, below]
+        }
+    )*};
 }
+horner!(eight_terms 8, four_terms 4, two_terms 2);
 
-#[differentiate(wrt = [time, p, q])]
-fn ratio(time: f64, p: f64, q: f64) -> f64 {
-    time * p / q
+#[differentiate(wrt = [time, sums])]
+fn ratio(time: f64, sums: &[f64; 2]) -> f64 {
+    time * sums[0] / sums[1]
 }

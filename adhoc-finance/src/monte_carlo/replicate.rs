@@ -83,9 +83,13 @@ impl<M: Model, P: Product> Ensemble for Replicate<'_, M, P> {
     }
 
     fn path<T: Real>(&self, shared: &[T], paths: Paths<'_>) -> Vec<T> {
-        let draws: Vec<Vec<f64>> = paths.numbers().iter().map(|&path| self.draws(path)).collect();
+        let count = self.steps * self.model.factors();
+        let mut draws = vec![0.0; count * paths.numbers().len()];
+        for (&path, draws) in paths.numbers().iter().zip(draws.chunks_exact_mut(count)) {
+            (self.normals)(self.number, path as u32, draws);
+        }
         let normals: Vec<T> =
-            (0..draws[0].len()).map(|k| paths.constant(|lane| draws[lane][k])).collect();
+            (0..count).map(|k| paths.constant(|lane| draws[lane * count + k])).collect();
         self.payoffs(shared, &normals)
     }
 }
