@@ -2,41 +2,21 @@
 
 mod support;
 
+use adhoc_finance::Error;
 use adhoc_finance::model::{Diffusion, Dupire};
 use adhoc_finance::monte_carlo::{Risk, Simulation};
-use adhoc_finance::product::{Payoff, Product, Strip, Total};
+use adhoc_finance::product::{Product, Total};
 use adhoc_finance::random::Sobol;
-use adhoc_finance::{Error, OptionType};
 
+use support::grid::{self, STEPS};
 use support::{REPLICATES, Stored, memory, size, timed};
-
-/// Three years: by the week for the model, and by the quarter for the options.
-const YEARS: f64 = 3.0;
-const STEPS: usize = 156;
-const QUARTERS: usize = 12;
 
 /// The inputs before the grid's: the spot and the rate.
 const FIRST_NODE: usize = 2;
 
 fn main() -> Result<(), Error> {
     let paths = size(1 << 14, 64);
-    let times: Vec<f64> = (0..=QUARTERS).map(|quarter| quarter as f64 / 4.0).collect();
-    let spots: Vec<f64> = (0..31).map(|k| 50.0 + 5.0 * f64::from(k)).collect();
-    let skewed = |time: &f64| {
-        spots.iter().map(|spot| 0.2 * (spot / 100.0).powf(-0.6 / (1.0 + time))).collect()
-    };
-    let grid = Dupire::new(&times, &spots, &times.iter().map(skewed).collect::<Vec<Vec<f64>>>())?;
-    let model = Diffusion::new(100.0, 0.02, grid);
-
-    let strikes = || (0..10).map(|k| 75.0 + 5.0 * f64::from(k));
-    let options: Vec<(usize, f64)> = [1, 2, 4, 8, 12]
-        .into_iter()
-        .flat_map(|date| strikes().map(move |strike| (date, strike)))
-        .collect();
-    let calls =
-        options.iter().map(|&(date, strike)| (date, Payoff::vanilla(OptionType::Call, strike)));
-    let strip = Strip::new(YEARS, QUARTERS, calls);
-
+    let (times, spots, model, strip) = (grid::times(), grid::spots(), grid::model(), grid::strip());
     let draws = Stored::new(Sobol(1), paths, STEPS)?;
     let (_, plain_time) = run(&model, strip.clone(), &draws, 0)?;
     let (total, total_time) = run(&model, Total(strip.clone()), &draws, 1)?;
@@ -51,7 +31,7 @@ fn main() -> Result<(), Error> {
         "{:>6} {:>6} {:>18} {:>18} {:>12}",
         "expiry", "strike", "price", "delta", "sum of vegas"
     );
-    for (output, &(date, strike)) in options.iter().enumerate() {
+    for (output, (date, strike)) in grid::options().enumerate() {
         let (price, delta, vega) = (
             each.prices[output],
             each.gradients[output][0],

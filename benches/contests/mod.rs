@@ -8,6 +8,15 @@ mod scaling;
 mod tensor;
 mod vanna_volga;
 
+#[path = "../../examples/support/mod.rs"]
+mod support;
+
+mod fallback;
+mod monte_carlo;
+mod outputs;
+mod pde;
+mod tape;
+
 use std::hint::black_box;
 
 type Maker = fn() -> Contest;
@@ -21,6 +30,13 @@ pub const ALL: &[(&str, Maker)] = &[
     ("rows", scaling::rows),
     ("batch_threads", scaling::threads),
     ("odd", scaling::odd_rows),
+    ("tape", tape::contest),
+    ("fallback", fallback::contest),
+    ("monte_carlo", monte_carlo::contest),
+    ("paths", monte_carlo::paths),
+    ("simulation_threads", monte_carlo::threads),
+    ("outputs", outputs::contest),
+    ("pde", pde::contest),
 ];
 
 /// A table whose first row is the yardstick. A column without one takes that of the first column.

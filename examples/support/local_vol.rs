@@ -4,10 +4,10 @@ use adhoc_finance::OptionType;
 use adhoc_finance::model::{Diffusion, Rational};
 use adhoc_finance::product::{European, Payoff};
 
-const SPOT: f64 = 2.5;
-const STRIKE: f64 = 2.5;
-const RATE: f64 = 0.05;
-const EXPIRY: f64 = 1.0;
+pub const SPOT: f64 = 2.5;
+pub const STRIKE: f64 = 2.5;
+pub const RATE: f64 = 0.05;
+pub const EXPIRY: f64 = 1.0;
 
 /// The call, with its kink spread over `width`.
 pub fn call(width: f64) -> European {
@@ -15,7 +15,7 @@ pub fn call(width: f64) -> European {
 }
 
 /// The series of `0.6 exp(-0.3 x)` and `exp(0.2 x)`.
-pub struct LocalVol([Vec<f64>; 2]);
+pub struct LocalVol(pub [Vec<f64>; 2]);
 
 impl LocalVol {
     /// The one that makes so many inputs, with the spot, the strike, the rate and the expiry.

@@ -1,6 +1,7 @@
-//! What the large examples share: timing, and draws that are made before it.
+//! What the large examples and the benchmarks share: timing, and draws that are made before it.
 #![allow(dead_code, reason = "each example uses a part")]
 
+pub mod grid;
 pub mod local_vol;
 
 use std::hint::black_box;

@@ -1,11 +1,11 @@
-//! Pricers that fall back, beside the same code taped operator by operator, as ratios to the price.
+//! Pricers that fall back, beside the same code taped operator by operator.
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use adhoc::prelude::*;
 
-const REPEATS: usize = 200;
+use super::{Contest, assert_close};
+
 const COUPONS: usize = 60;
 const TERMS: usize = 40;
 const STEPS: usize = 200;
@@ -72,37 +72,33 @@ pricers! {
     }
 }
 
-macro_rules! row {
-    ($name:ident, $point:expr, $count:expr) => {{
-        let given = || black_box(($point, $count));
-        let runs: [&dyn Fn(([f64; 2], usize)) -> f64; 5] = [
-            &|([a, b], n)| $name::first(a, b, n),
-            &|([a, b], n)| $name::first::eval(a, b, n).iter().last().map_or(0.0, |last| last.1),
-            &|(x, n)| adhoc::gradient(|x| $name::generic(x[0], x[1], n), &x).1[1],
-            &|([a, b], n)| $name::second::eval(a, b, n).iter().nth(4).map_or(0.0, |cross| cross.1),
-            &|(x, n)| adhoc::hessian(|x| $name::generic(x[0], x[1], n), &x).2[0][1],
-        ];
-        let [_, slope, taped_slope, cross, taped_cross] = runs.map(|run| run(given()));
-        assert!(
-            (slope / taped_slope - 1.0).abs() < 1e-10 && (cross / taped_cross - 1.0).abs() < 1e-9
-        );
-        let mut best = [f64::INFINITY; 5];
-        for _ in 0..REPEATS {
-            for (run, best) in runs.iter().zip(&mut best) {
-                let start = Instant::now();
-                black_box(run(given()));
-                *best = best.min(start.elapsed().as_secs_f64());
+pub fn contest() -> Contest {
+    let mut contest = Contest::new("functions that fall back, in two inputs");
+    macro_rules! add {
+        ($name:ident, $point:expr, $count:expr) => {
+            let runs: [(_, fn([f64; 2], usize) -> f64); 5] = [
+                ("plain price", |[a, b], n| $name::first(a, b, n)),
+                ("`eval`, order 1", |[a, b], n| nth($name::first::eval(a, b, n).iter(), 2)),
+                ("`gradient`", |x, n| adhoc::gradient(|x| $name::generic(x[0], x[1], n), &x).1[1]),
+                ("`eval`, order 2", |[a, b], n| nth($name::second::eval(a, b, n).iter(), 4)),
+                ("`hessian`", |x, n| adhoc::hessian(|x| $name::generic(x[0], x[1], n), &x).2[0][1]),
+            ];
+            let [_, slope, taped_slope, cross, taped_cross] = runs.map(|run| run.1($point, $count));
+            assert_close("order 1", slope, taped_slope, 1e-10);
+            assert_close("order 2", cross, taped_cross, 1e-9);
+            for (row, run) in runs {
+                contest.add(row, stringify!($name), 1, move || {
+                    run(black_box($point), black_box($count))
+                });
             }
-        }
-        let ratios: String =
-            best[1..].iter().map(|time| format!("{:12.1}", time / best[0])).collect();
-        println!("{:8}{:9.2}{ratios}", stringify!($name), best[0] * 1e6);
-    }};
+        };
+    }
+    add!(bond, [0.04, 0.05], COUPONS);
+    add!(merton, [100.0, 0.2], TERMS);
+    add!(tree, [101.0, 0.2], STEPS);
+    contest
 }
 
-fn main() {
-    println!("         price, us     order 1   operators     order 2   operators");
-    row!(bond, [0.04, 0.05], COUPONS);
-    row!(merton, [100.0, 0.2], TERMS);
-    row!(tree, [101.0, 0.2], STEPS);
+fn nth(mut outputs: impl Iterator<Item = (&'static str, f64)>, position: usize) -> f64 {
+    outputs.nth(position).expect("there are so many outputs").1
 }
