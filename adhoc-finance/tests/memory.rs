@@ -85,7 +85,7 @@ fn the_full_pde_stays_under_100_megabytes() {
         let pde = CrankNicolson::new(model, option, 10_000, 360).unwrap();
         let inputs: Vec<f64> = pde.inputs().iter().map(|input| input.1).collect();
         assert_eq!(
-            evolution::gradient(&pde, &inputs, Checkpoints::every(19)).unwrap().gradient.len(),
+            evolution::gradient(&pde, &inputs, Checkpoints::every(1)).unwrap().gradient.len(),
             222
         );
     });

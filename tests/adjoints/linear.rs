@@ -66,6 +66,34 @@ fn so_is_a_tridiagonal_one() {
 }
 
 #[test]
+fn a_dominant_one_of_any_size_is_the_dense_one() {
+    fn mixture<T: Scalar>(x: &[T], is_dense: bool) -> T {
+        let n = x.len().div_ceil(4);
+        let (lower, diagonal, upper) =
+            (&x[..n - 1], &x[n - 1..2 * n - 1], &x[2 * n - 1..3 * n - 2]);
+        let entry = |k: usize| match (k / n, k % n) {
+            (i, j) if i == j + 1 => lower[j],
+            (i, j) if i == j => diagonal[i],
+            (i, j) if i + 1 == j => upper[i],
+            _ => T::from(0.0),
+        };
+        let solution = match is_dense {
+            true => solve(&(0..n * n).map(entry).collect::<Vec<T>>(), &x[3 * n - 2..]),
+            false => solve_tridiagonal(lower, diagonal, upper, &x[3 * n - 2..]),
+        };
+        mixed(&solution.unwrap())
+    }
+    for n in 1..=7 {
+        let shift = |k: usize| if (n - 1..2 * n - 1).contains(&k) { -4.0 } else { 0.0 };
+        let point: Vec<f64> = (0..4 * n - 2).map(|k| (k as f64).cos() + shift(k)).collect();
+        let [actual, expected] =
+            [false, true].map(|is_dense| adhoc::gradient(|x| mixture(x, is_dense), &point));
+        assert_near(actual.0, expected.0, "value");
+        actual.1.iter().zip(expected.1).for_each(|(&a, b)| assert_near(a, b, "slope"));
+    }
+}
+
+#[test]
 fn a_product_is_its_sums() {
     fn multiplied<T: Scalar>(x: &[T]) -> T {
         mixed(&product(&x[..6], &x[4..], 2))

@@ -8,4 +8,5 @@ mod evolution;
 mod implicit;
 mod linear;
 mod many;
+mod pointwise;
 mod smooth;

@@ -1,7 +1,7 @@
 //! `apply` and `eval_on`: kernels on the other numbers.
 
 use adhoc::prelude::*;
-use adhoc::{Lanes, Tape, derivatives, directional, gradient, hessian, jacobian};
+use adhoc::{Lanes, SimdLevel, Tape, Var, derivatives, directional, gradient, hessian, jacobian};
 
 use crate::support::{PRICERS, assert_close, cases, pricer_tolerance};
 
@@ -97,6 +97,54 @@ fn fields_follow_their_struct_and_arrays_hold_the_numbers() {
         jacobian(both, &[2.0, 3.0, 4.0]),
         (vec![3.0, 160.0], vec![vec![1.5, 1.0, 0.0], vec![0.0, 0.0, 80.0]])
     );
+}
+
+#[differentiate(wrt = [x, y])]
+fn apart(x: f64, y: f64) -> [f64; 3] {
+    [x.sqrt(), y * y, x * y]
+}
+
+#[test]
+fn a_result_records_only_the_active_inputs_that_it_depends_on() {
+    let tape = Tape::new();
+    let x = tape.input(4.0);
+    let _ = apart::apply(x, Var::from(3.0));
+    assert_eq!(
+        tape.to_string(),
+        "v0 = input\nv1 = gradient: d/dv0 = 0.25\nv2 = gradient: d/dv0 = 3"
+    );
+}
+
+#[test]
+fn lanes_of_any_width_are_rows_at_every_level() {
+    fn f<T: Real>(x: &[T]) -> T {
+        let [root, square, product] = apart::apply(x[0], x[1]);
+        let [.., passive] = apart::apply(T::from(2.0), product);
+        // The lane with an infinite slope is the one not taken.
+        T::select(x[0].is_above(0.0.into()), root, square) + passive
+    }
+    fn check<const N: usize>() {
+        let point = [0.0, 3.0].map(|start| Lanes::<N>(std::array::from_fn(|k| start + k as f64)));
+        let (values, slopes) = gradient(f, &point);
+        for lane in 0..N {
+            let (value, expected) = gradient(f, &point.map(|x| x.0[lane]));
+            assert_close(values.0[lane], value, 1e-15);
+            (0..2).for_each(|k| assert_close(slopes[k].0[lane], expected[k], 1e-15));
+        }
+    }
+    for level in SimdLevel::available() {
+        [check::<3>, check::<8>, check::<11>].into_iter().for_each(|check| level.scope(check));
+    }
+}
+
+#[test]
+#[should_panic(expected = "was kept across a rewind")]
+fn a_stale_argument_is_refused_on_lanes() {
+    let tape = Tape::<Lanes<8>>::new();
+    let (x, mark) = (tape.input(1.0.into()), tape.mark());
+    let stale = x * x;
+    tape.rewind(mark);
+    let _ = apart::apply(x, stale);
 }
 
 #[differentiate(wrt = [market.spot])]

@@ -93,6 +93,38 @@ fn preaccumulation_leaves_a_node_for_each_result() {
     assert_eq!((tape.adjoint(a), tape.adjoint(b)), (4.0 * 5120.0 + 1.0, 1024.0 + 1.0));
 }
 
+#[test]
+fn vars_of_many_stamps_stay_valid_and_a_rewind_ends_only_the_later_ones() {
+    let tape = Tape::new();
+    let marked: Vec<_> = (0..600).map(|k| (tape.input(f64::from(k)), tape.mark())).collect();
+    // Each of these pairs has the same place in the table of live stamps.
+    tape.seed((0..300).map(|k| marked[k].0 * marked[k + 256].0).sum(), 1.0);
+    tape.sweep();
+    assert_eq!(tape.adjoint(marked[270].0), 14.0 + 526.0);
+    tape.rewind(marked[299].1);
+    let is_valid = |k: usize| catch_unwind(|| marked[k].0 * marked[0].0).is_ok();
+    assert_eq!([43, 299, 300, 555].map(is_valid), [true, true, false, false]);
+}
+
+#[test]
+fn a_gradient_may_be_wider_than_a_statement() {
+    let wide = |x: &[Var]| Var::with_gradient(0.0, x.iter().map(|&x| (x, x.value())));
+    let point: Vec<f64> = (0..140_000).map(f64::from).collect();
+    assert!(gradient(wide, &point).1 == point);
+}
+
+#[test]
+fn a_factor_of_minus_zero_is_an_ordinary_zero() {
+    let tape = Tape::new();
+    let (x, many) = (tape.inputs(&[0.0, -0.0]), tape.many_adjoints(1));
+    let product = x[0].sqrt() * x[1];
+    tape.seed(product, 1.0);
+    tape.sweep();
+    many.seed(0, product, 1.0);
+    many.sweep();
+    assert!(tape.adjoint(x[0]).is_nan() && many.adjoints(x[0])[0].is_nan());
+}
+
 /// `(a * b, exp(a))`, whose second adjoint comes from a tape of its own.
 fn gap<T: Real + 'static>(a: Var<T>, b: Var<T>) -> Vec<Var<T>> {
     let saved = [a.value(), b.value()];
