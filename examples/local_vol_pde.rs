@@ -29,7 +29,7 @@ fn main() -> Result<(), Error> {
         let pde = CrankNicolson::new(vol.model(), call(0.0), points, steps)?;
         let values: Vec<f64> = pde.inputs().iter().map(|input| input.1).collect();
         let (plain, plain_time) = timed(|| vol.solved(points, steps));
-        let (risk, time) = timed(|| evolution::gradient(&pde, &values, Checkpoints::binomial(180)));
+        let (risk, time) = timed(|| evolution::gradient(&pde, &values, Checkpoints::every(1)));
         let risk = risk?;
         print!(
             "{inputs:>6} {plain:>10.7} {:>10.7} {:>10.7} {:>10.7}",

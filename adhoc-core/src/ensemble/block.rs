@@ -76,10 +76,16 @@ impl Sums {
 
     /// Appends each of `numbers`, summed over its lanes.
     fn extend<T: Flat>(&mut self, numbers: impl IntoIterator<Item = T>) {
-        for number in numbers {
-            let parts = (0..T::PARTS)
-                .map(|part| (0..T::LANES).map(|lane| number.part(lane, part)).sum::<f64>());
-            self.numbers.extend(parts);
+        let total = |number: T, part: usize| -> f64 {
+            (0..T::LANES).map(|lane| number.part(lane, part)).sum()
+        };
+        let numbers = numbers.into_iter();
+        match T::PARTS {
+            // Apart, since its length is then known and its loop vectorised.
+            1 => self.numbers.extend(numbers.map(|number| total(number, 0))),
+            parts => self
+                .numbers
+                .extend(numbers.flat_map(|n| (0..parts).map(move |part| total(n, part)))),
         }
     }
 }
@@ -216,10 +222,13 @@ fn taped<T: Flat, E: Ensemble>(ensemble: &E, shared: &[f64], paths: Range<u64>, 
     sums.extend(totals);
     match many {
         None => sums.extend(tape.adjoints(&shared)),
-        Some(many) => many.of_inputs(&shared, |row| match row {
-            Some(row) => sums.extend(row.iter().map(|&adjoint| adjoint + 0.0)),
-            None => sums.numbers.resize(sums.numbers.len() + count * T::PARTS, 0.0),
-        }),
+        Some(many) => {
+            sums.numbers.reserve(shared.len() * count * T::PARTS);
+            many.of_inputs(&shared, |row| match row {
+                Some(row) => sums.extend(row.iter().map(|&adjoint| adjoint + 0.0)),
+                None => sums.numbers.resize(sums.numbers.len() + count * T::PARTS, 0.0),
+            });
+        }
     }
 }
 

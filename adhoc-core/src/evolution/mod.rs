@@ -43,7 +43,7 @@ pub struct Reversal<T = f64> {
     pub plain_steps: usize,
     /// The most states that were stored at once.
     pub snapshots: usize,
-    /// The most that the tape and those states held.
+    /// The most that the tape and those states held, without the working vectors of a step.
     pub bytes: usize,
 }
 

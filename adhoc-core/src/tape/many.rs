@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::external::External;
 use super::statements::{Entry, Id, Position};
-use super::sweep::{Adjoints, add_seed, sweep};
+use super::sweep::{Adjoints, absent_lanes, add_seed, sweep, term};
 use super::{Mark, Tape, Var};
+use crate::kernel::{load, store};
 use crate::lanes::Packed;
 use crate::real::Real;
 use crate::real::slopes::absent;
@@ -148,7 +149,7 @@ impl<T: Real> Adjoints<T> for Rows<T> {
     const IS_WIDE: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step<L: Packed>(&mut self, _: L, id: Id, operands: &[Entry<T>]) {
+    fn step<L: Packed>(&mut self, lanes: L, id: Id, operands: &[Entry<T>]) {
         let own = std::mem::replace(&mut self.places[id as usize], NO_ROW);
         if own == NO_ROW {
             return;
@@ -163,6 +164,20 @@ impl<T: Real> Adjoints<T> for Rows<T> {
             let spans = [self.span(own), self.span(self.places[operand as usize])];
             let [adjoints, sums] =
                 self.numbers.get_disjoint_mut(spans).expect("a node is not its own operand");
+            if const { T::IS_PLAIN && T::LANES > 1 } {
+                for (sum, adjoint) in sums.iter_mut().zip(&*adjoints) {
+                    if is_new {
+                        *sum = absent();
+                    }
+                    for first in (0..T::LANES).step_by(L::WIDTH) {
+                        let (slope, adjoint) =
+                            (load(lanes, &slope, first), load(lanes, adjoint, first));
+                        let term = term(slope, may_be_flat, adjoint, absent_lanes(adjoint));
+                        store(load(lanes, sum, first) + term, sum, first);
+                    }
+                }
+                continue;
+            }
             // `slopes::product` without its branch, which would keep these loops from being vectorised.
             for (sum, &adjoint) in sums.iter_mut().zip(&*adjoints) {
                 let is_absent = T::is_absent(adjoint) | T::is_absent(slope) & may_be_flat.into();

@@ -7,7 +7,7 @@ use crate::real::slopes::absent;
 use crate::simd::SimdLevel;
 
 /// The points of one recording: enough to pay for a sweep and a rewind, and few enough for the cache.
-const BLOCK: usize = 2 * Points::LANES;
+const BLOCK: usize = 4 * Points::LANES;
 
 /// For a `T` that is one plain number.
 pub(super) fn record<T: Real + 'static, F: Pointwise<I, O>, const I: usize, const O: usize>(

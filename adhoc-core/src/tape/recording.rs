@@ -240,6 +240,7 @@ impl<T: Real> Recording<T> {
     }
 
     /// Adds so many inputs, or results of an external function, and returns the key of the first.
+    #[inline]
     pub fn push_run(&mut self, label: Label, nodes: usize) -> Key {
         self.check_ids(nodes);
         let (entry, nodes) = (&mut self.room(1)[0], nodes as Id);
@@ -255,6 +256,7 @@ impl<T: Real> Recording<T> {
     }
 
     /// Panics unless there are ids for so many nodes, and then for a chunk of statements.
+    #[inline]
     fn check_ids(&self, nodes: usize) {
         let needed = nodes.saturating_add(2 * self.statements.capacity());
         assert!(
@@ -264,9 +266,11 @@ impl<T: Real> Recording<T> {
     }
 
     /// The adjoints, with one for every node, of which those before `end` may then be set.
+    #[inline]
     pub fn adjoints_to(&mut self, end: Id) -> &mut [T] {
         if self.adjoints.len() < self.next.id() as usize {
-            self.adjoints.resize(self.next.id() as usize, absent());
+            // With some to spare, for a tape that is seeded as it grows.
+            self.adjoints.resize((self.next.id() as usize).next_multiple_of(256), absent());
         }
         self.waiting = self.waiting.max(end);
         &mut self.adjoints

@@ -154,14 +154,17 @@ fn step_in_vectors<T: Real, L: Packed>(
         }
         for entry in operands.iter().rev() {
             let (sum, slope) = (adjoints.at(entry.operand()), load(lanes, &entry.slope, first));
-            let mut term =
-                L::select(is_flat, lanes.splat(absent()), slope * adjoint + lanes.splat(0.0));
-            if may_be_flat {
-                term = L::select(absent_lanes(slope), lanes.splat(absent()), term);
-            }
+            let term = term(slope, may_be_flat, adjoint, is_flat);
             store(load(lanes, sum, first) + term, sum, first);
         }
     }
+}
+
+/// [`product`] in a vector. `is_flat` is where `adjoint` is absent.
+#[inline(always)]
+pub(super) fn term<L: Packed>(slope: L, may_be_flat: bool, adjoint: L, is_flat: L::Mask) -> L {
+    let is_flat = if may_be_flat { is_flat | absent_lanes(slope) } else { is_flat };
+    L::select(is_flat, slope.splat(absent()), slope * adjoint + slope.splat(0.0))
 }
 
 /// Where `x` is `-0.0`.
