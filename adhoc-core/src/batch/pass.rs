@@ -18,7 +18,7 @@ const BLOCK: usize = 64;
 
 /// Up to this many operations, the derivatives too take two vectors at once. More keep the processor
 /// busy as they are, and twice the values would not fit its registers.
-const MOST_DOUBLED: usize = 100;
+const MOST_DOUBLED: usize = 200;
 
 /// Each slot of each row of a block.
 pub(super) type SlotBlock<const S: usize> = [[f64; BLOCK]; S];

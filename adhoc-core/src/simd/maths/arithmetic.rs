@@ -42,6 +42,16 @@ pub(super) fn polynomial<S: Simd, V: Doubles<S>, const N: usize>(x: V, c: &[f64;
     }
 }
 
+/// The same by Estrin's scheme, for the polynomial that everything after it waits on.
+#[inline(always)]
+pub(super) fn estrin<S: Simd, V: Doubles<S>>(x: V, c: &[f64; 10]) -> V {
+    let square = x * x;
+    let fourth = square * square;
+    let low = x.mul_add(c[3], c[2]).mul_add(square, x.mul_add(c[1], c[0]));
+    let middle = x.mul_add(c[7], c[6]).mul_add(square, x.mul_add(c[5], c[4]));
+    x.mul_add(c[9], c[8]).mul_add(fourth, middle).mul_add(fourth, low)
+}
+
 /// `P(x) / Q(x)`.
 #[inline(always)]
 pub(super) fn rational<S: Simd, V: Doubles<S>, const M: usize, const N: usize>(

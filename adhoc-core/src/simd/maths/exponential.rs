@@ -5,7 +5,7 @@ use std::f64::consts::LOG2_E;
 use fearless_simd::prelude::*;
 
 use super::Doubles;
-use super::arithmetic::{polynomial, within};
+use super::arithmetic::{estrin, within};
 use super::coefficients::{EXP_REMAINDER, LN_2_HIGH, LN_2_LOW};
 
 /// `1.5 * 2^52`. Adding it rounds a number to an integer, and leaves that integer in the low bits.
@@ -71,7 +71,7 @@ fn reconstruct<S: Simd, V: Doubles<S>>(biased_k: V::Bits, r: V) -> V {
 /// `exp(r) - 1` for a reduced argument.
 #[inline(always)]
 fn exp_m1<S: Simd, V: Doubles<S>>(r: V) -> V {
-    (r * r).mul_add(polynomial(r, &EXP_REMAINDER), r)
+    (r * r).mul_add(estrin(r, &EXP_REMAINDER), r)
 }
 
 /// `2^(n - 1023)`, where `n` is the low twelve bits of `biased`; zero if `n` is.
