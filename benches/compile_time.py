@@ -12,7 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CRATE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "compile-time"
-REPEATS = 3
+REPEATS = 5
 
 MANIFEST = f"""[package]
 name = "timed"

@@ -1,7 +1,8 @@
 //! Every contest as a table of ratios to its first row: timed in turn, best of many repeats.
 //!
-//! Arguments choose contests by part of their name.
+//! Arguments choose contests by part of their name. If `CHART` names a file, `tensor` is drawn in it.
 
+mod chart;
 mod contests;
 
 use std::time::{Duration, Instant};
@@ -21,6 +22,9 @@ fn main() {
             let seconds = best_times(&mut contest.entries);
             println!("\n{name}: {}\n", contest.title);
             print_table(&contest, &seconds);
+            if let ("tensor", Ok(path)) = (*name, std::env::var("CHART")) {
+                chart::draw(&path, &curves(&contest, &seconds)).expect("the chart can be written");
+            }
         }
     }
 }
@@ -61,6 +65,16 @@ fn print_table(contest: &Contest, seconds: &[f64]) {
         });
     }
     contest.notes.iter().for_each(|note| println!("\n{note}"));
+}
+
+fn curves(contest: &Contest, seconds: &[f64]) -> Vec<chart::Curve<'static>> {
+    let curve = |row: &'static str| {
+        let own = contest.entries.iter().zip(seconds).filter(|(entry, _)| entry.row == row);
+        let points =
+            own.filter_map(|(entry, time)| Some((entry.column.parse().ok()?, time / seconds[0])));
+        (row, points.collect())
+    };
+    distinct(contest.entries.iter().map(|entry| entry.row)).into_iter().skip(1).map(curve).collect()
 }
 
 fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {

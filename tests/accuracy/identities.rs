@@ -91,6 +91,17 @@ formulas! {
     };
 }
 
+#[test]
+fn a_quotient_in_the_branch_not_taken_stands_for_no_power() {
+    #[differentiate(wrt = [x, y], order = 2)]
+    fn f(x: f64, y: f64) -> f64 {
+        let (square, quotient) = (x * x, x * y * x / x);
+        (if x == 0.0 { y } else { quotient }) + square * y + (square * square).sin()
+    }
+    let numbers: Vec<f64> = f::eval(0.0, 3.0).iter().map(|(_, number)| number).collect();
+    assert_eq!(numbers, [3.0, 0.0, 1.0, 6.0, 0.0, 0.0]);
+}
+
 #[differentiate(wrt = [s, k, v, t], order = 4)]
 fn call(s: f64, k: f64, v: f64, t: f64) -> f64 {
     let w = v * t.sqrt();

@@ -32,9 +32,14 @@ pub(super) struct Factors {
 impl Factors {
     pub fn new(graph: &Graph) -> Self {
         let mut factors = Self::default();
+        // `x * x * x / x` cannot stand for `x * x`: at zero it is NaN.
+        let mut cancelling: FxHashSet<NodeId> = FxHashSet::default();
         for id in graph.ids().filter(|&id| graph.is_active(id)) {
             let Some((number, powers)) = as_product(graph, id) else { continue };
             factors.divisors.extend(powers.iter().filter(|(_, k)| *k < 0).map(|&(node, _)| node));
+            let written: i32 =
+                powers.iter().map(|&factor| degree(&factors.expanded(&[factor]).1)).sum();
+            let is_tainted = powers.iter().any(|(node, _)| cancelling.contains(node));
             let (scale, powers) = factors.expanded(&powers);
             if !(1..=MAX_DEGREE).contains(&degree(&powers))
                 || !CARRIED_SIZES.contains(&(number * scale).abs())
@@ -42,7 +47,9 @@ impl Factors {
                 continue;
             }
             let users = factors.users.entry(powers[powers.len() - 1].0).or_default();
-            if degree(&powers) > 1 && users.len() < MAX_USERS {
+            if is_tainted || degree(&powers) < written {
+                cancelling.insert(id);
+            } else if degree(&powers) > 1 && users.len() < MAX_USERS {
                 users.push(id);
             }
             factors.products.insert(id, (number * scale, powers));
