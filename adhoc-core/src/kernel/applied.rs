@@ -14,6 +14,7 @@ use super::{Kernel, Program};
 use crate::host::UNFILLED;
 use crate::lanes::{Lanes, Number, Packed};
 use crate::real::arrays::from_fn;
+use crate::real::vectors::{load, on_plain, store};
 use crate::real::{Real, Tangent};
 use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
 use crate::simd::{Job, SimdLevel};
@@ -237,12 +238,6 @@ fn line<
     }
 }
 
-/// Runs a job on `f64`, or if `T` has several lanes on the processor's vectors.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn on_plain<T: Real>(job: impl Job) {
-    if const { T::LANES == 1 } { job.run(0.0) } else { SimdLevel::current().dispatch(job) }
-}
-
 struct InVectors<'a, C, N, const ALL: bool>(C, &'a mut N);
 
 impl<'a, K, T, G, const P: usize, const S: usize, const O: usize, const N: usize, const ALL: bool>
@@ -267,26 +262,6 @@ where
             }
         }
     }
-}
-
-/// The lanes of `number` from `first` on. Any that it lacks repeat that one.
-#[inline(always)]
-pub(crate) fn load<L: Packed, T: Real>(lanes: L, number: &T, first: usize) -> L {
-    let rest = &T::lanes(number)[first..];
-    if T::LANES.is_multiple_of(L::WIDTH) || rest.len() >= L::WIDTH {
-        return lanes.load(&rest[..L::WIDTH]);
-    }
-    let mut padded = lanes.splat(rest[0]);
-    padded.as_mut_slice()[..rest.len()].copy_from_slice(rest);
-    padded
-}
-
-/// Sets the lanes of `number` from `first` on.
-#[inline(always)]
-pub(crate) fn store<L: Packed, T: Real>(vector: L, number: &mut T, first: usize) {
-    let count =
-        if T::LANES.is_multiple_of(L::WIDTH) { L::WIDTH } else { L::WIDTH.min(T::LANES - first) };
-    T::lanes_mut(number)[first..][..count].copy_from_slice(&vector.as_slice()[..count]);
 }
 
 pub(crate) fn refuse_stale_field<K: Kernel>(input: usize) -> ! {

@@ -21,7 +21,7 @@ mod applied;
 use generic_array::{ArrayLength, GenericArray};
 
 pub use applied::{Call, Given, SlopeVisitor, hosted};
-pub(crate) use applied::{OnReal, load, on_plain, refuse_stale_field, store};
+pub(crate) use applied::{OnReal, refuse_stale_field};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
 pub use program::{Handover, Program, Values, blank, eval, zero_where};

@@ -18,6 +18,8 @@ pub(crate) mod rescale;
 
 pub(crate) mod arrays;
 
+pub(crate) mod vectors;
+
 use std::fmt::Debug;
 use std::iter::{Product, Sum};
 use std::ops::{

@@ -4,10 +4,11 @@ use super::recording::Recordings;
 use super::stamps::Key;
 use super::statements::{Entry, Id, Label};
 use super::{Var, local};
-use crate::kernel::{Call, Given, Kernel, Program, SlopeVisitor, on_plain, store};
+use crate::kernel::{Call, Given, Kernel, Program, SlopeVisitor};
 use crate::lanes::Packed;
 use crate::real::Real;
 use crate::real::arrays::from_fn;
+use crate::real::vectors::{on_plain, store};
 use crate::simd::Job;
 
 #[cfg_attr(not(debug_assertions), inline(always))]

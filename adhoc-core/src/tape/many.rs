@@ -6,10 +6,10 @@ use super::external::External;
 use super::statements::{Entry, Id, Position};
 use super::sweep::{Adjoints, absent_lanes, add_seed, sweep, term};
 use super::{Mark, Tape, Var};
-use crate::kernel::{load, store};
 use crate::lanes::Packed;
 use crate::real::Real;
 use crate::real::slopes::absent;
+use crate::real::vectors::{load, store};
 
 /// An adjoint of each node for each of several outputs. [`Tape::many_adjoints`] makes one.
 ///
