@@ -69,7 +69,7 @@ fn operations(inputs: TokenStream, function: &TokenStream, highest: usize) -> St
             adhoc_compiler::preview(quote!(wrt = [#inputs], order = #order), function).unwrap();
         format!(
             "order {order}:{}\n",
-            text.lines().find(|line| line.contains("operations")).unwrap()
+            text.lines().find(|line| line.trim().starts_with("operations")).unwrap()
         )
     };
     (1..=highest).map(count).collect()

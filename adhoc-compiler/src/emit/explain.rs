@@ -22,7 +22,7 @@ pub(super) fn explanation(
     let stored = Stored::new(program);
     let direction = match program.method.direction {
         Direction::Reverse => "Taylor back-propagation",
-        Direction::Forward => "forward Taylor propagation, which takes fewer operations here",
+        Direction::Forward => "forward Taylor propagation, which is cheaper here",
     };
     let start = if program.method.is_from_gradient {
         ", from a gradient in which terms cancel"

@@ -1,4 +1,6 @@
-//! Adds the requested derivatives to a graph, in whichever direction takes fewer operations.
+//! Adds the requested derivatives to a graph, by whichever method takes fewer operations.
+
+mod attempt;
 
 mod reverse;
 
@@ -36,24 +38,16 @@ mod guard;
 
 mod interner;
 
-use std::cell::RefCell;
-
 use proc_macro2::Span;
-use rustc_hash::FxHashMap;
 use syn::{Error, Result};
 
 use crate::graph::{Graph, NodeId};
 use crate::lower::Lowered;
-use crate::optimize::operation_count;
 use crate::request::{Derivative, Request};
-use algebra::{Algebra, Term};
-use gradient::without;
-use monomial::Monomial;
-use polynomial::Series;
-use prune::Pruner;
+use attempt::{Attempt, Expansion, Part, Problem, expand};
 use regroup::regrouped;
 
-/// The most products of terms that one direction may take. Giving up on both takes a few seconds.
+/// The most products of terms that one attempt may take. Giving up on all takes a few seconds.
 const MAX_WORK: usize = 400_000;
 
 /// A graph that holds the value's nodes, under their old ids, and then the derivatives'.
@@ -63,17 +57,6 @@ pub struct Differentiated {
     pub outputs: Vec<NodeId>,
     pub raised: Vec<Raised>,
     pub method: Method,
-}
-
-/// What one method makes of it, before its products are regrouped.
-struct Attempt {
-    graph: Graph,
-    outputs: Vec<NodeId>,
-    method: Method,
-    /// Whether terms that are not constants cancelled.
-    has_cancelled: bool,
-    operations: usize,
-    work: usize,
 }
 
 /// A node of the derivatives that has `base`, or its reciprocal, as a factor `degree` times.
@@ -136,31 +119,6 @@ impl Goal {
     }
 }
 
-/// Nodes to expand, and the graph that they are in.
-struct Problem {
-    graph: Graph,
-    /// A derivative comes from the first part that can give it.
-    parts: Vec<Part>,
-}
-
-struct Part {
-    /// The input that the roots are slopes in; `None` if they are the results themselves.
-    lead: Option<usize>,
-    /// One for each result.
-    roots: Vec<NodeId>,
-    pruner: Pruner,
-    order: usize,
-}
-
-impl Problem {
-    fn of(lowered: &Lowered, goal: &Goal) -> Self {
-        let pruner = Pruner::new(&lowered.graph, goal, &lowered.inputs);
-        let whole =
-            Part { lead: None, roots: lowered.results.clone(), pruner, order: goal.order() };
-        Self { graph: lowered.graph.clone(), parts: vec![whole] }
-    }
-}
-
 fn problems(lowered: &Lowered, goal: &Goal) -> impl Iterator<Item = Problem> {
     gradient::simplified(lowered, goal, MAX_WORK / 16)
         .into_iter()
@@ -200,72 +158,4 @@ pub fn differentiate_every_way(lowered: &Lowered, goal: &Goal) -> Vec<Differenti
         })
     });
     attempts.collect()
-}
-
-/// The expansion of one part.
-struct Expansion<'a> {
-    algebra: &'a RefCell<Algebra>,
-    pruner: &'a Pruner,
-    order: usize,
-    budget: usize,
-}
-
-impl Expansion<'_> {
-    fn series(&self, id: NodeId) -> Series {
-        let mut series = series::series(self.algebra, id, self.order);
-        series.retain(|(monomial, _)| self.pruner.keeps(monomial));
-        series
-    }
-
-    fn is_within_budget(&self) -> bool {
-        self.algebra.borrow().work() <= self.budget
-    }
-}
-
-fn expand(
-    lowered: &Lowered,
-    goal: &Goal,
-    problem: &Problem,
-    direction: Direction,
-    budget: usize,
-) -> Option<Attempt> {
-    let algebra = RefCell::new(Algebra::new(problem.graph.clone(), goal.order() == 1));
-    // For each part, for each result.
-    let mut coefficients: Vec<Vec<FxHashMap<Monomial, Term>>> = Vec::new();
-    for Part { roots, pruner, order, .. } in &problem.parts {
-        let expansion = Expansion { algebra: &algebra, pruner, order: *order, budget };
-        let series = match direction {
-            Direction::Reverse => reverse::propagate(&expansion, roots)?,
-            Direction::Forward => forward::propagate(&expansion, roots)?,
-        };
-        coefficients.push(series.into_iter().map(|series| series.into_iter().collect()).collect());
-    }
-    let mut algebra = algebra.into_inner();
-    let mut outputs: Vec<NodeId> = Vec::new();
-    for (result, &value) in lowered.results.iter().enumerate() {
-        for derivative in &goal.entries {
-            let source = problem.parts.iter().zip(&coefficients).find_map(|(part, series)| {
-                let rest =
-                    part.lead.map_or(Some(derivative.clone()), |lead| without(derivative, lead))?;
-                Some((part.roots[result], &series[result], rest))
-            });
-            outputs.push(source.map_or(value, |(root, series, rest)| {
-                let monomial: Monomial = rest.iter().map(|&input| lowered.inputs[input]).collect();
-                let coefficient = series.get(&monomial).copied().unwrap_or(Term::ZERO);
-                match rest[..] {
-                    [] => root,
-                    _ if goal.marks_absence => algebra.slope(coefficient),
-                    _ => algebra.node(coefficient),
-                }
-            }));
-        }
-    }
-    Some(Attempt {
-        operations: operation_count(&algebra.graph, &outputs),
-        outputs,
-        method: Method { is_from_gradient: problem.parts[0].lead.is_some(), direction },
-        has_cancelled: algebra.has_cancelled,
-        work: algebra.work(),
-        graph: algebra.graph,
-    })
 }

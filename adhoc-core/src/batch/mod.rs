@@ -4,6 +4,8 @@ mod column;
 
 mod pass;
 
+mod calls;
+
 use std::ops::Range;
 
 pub use column::{BatchError, Column, Floats, row_count};

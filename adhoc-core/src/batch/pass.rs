@@ -7,8 +7,9 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use super::Floats;
+use super::calls::{begin, finish, part_of, whole};
 use crate::host::UNFILLED;
-use crate::kernel::{self, Handover, Program};
+use crate::kernel::{Handover, Program};
 use crate::lanes::Packed;
 use crate::simd::Job;
 
@@ -211,71 +212,4 @@ fn load<L: Packed>(lanes: L, column: Floats<'_>, row: usize, count: usize) -> L 
             padded
         }
     }
-}
-
-/// Never inlined, so that a kernel is compiled once for each level however it is used.
-#[inline(never)]
-fn whole<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O: usize>(
-    parameters: &[L; P],
-    slots: &[L; S],
-    outputs: &mut [L; O],
-) {
-    outputs[0].enable(
-        #[inline(always)]
-        || kernel::run::<K, L, P, S, O>(parameters, slots, outputs),
-    );
-}
-
-/// The first half, with its results cut into parts as wide as `L`.
-#[inline(never)]
-fn begin<
-    K: Program<P, S, O>,
-    L: Packed,
-    D: Packed,
-    const P: usize,
-    const S: usize,
-    const O: usize,
->(
-    (lanes, wide): (&L, &D),
-    parameters: &[D; P],
-    slots: &[D; S],
-    parts: &mut [K::Between<L>],
-) {
-    wide.enable(
-        #[inline(always)]
-        || {
-            let mut between = Handover::blank(*wide);
-            K::begin(*wide, parameters, slots, &mut between);
-            let ((numbers, masks), (zero, one)) =
-                (between.parts(), (wide.splat(0.0), wide.splat(1.0)));
-            for (part, own) in parts[..D::WIDTH / L::WIDTH].iter_mut().enumerate() {
-                for (number, &all) in own.parts().0.iter_mut().zip(&*numbers) {
-                    *number = part_of(all, part, *lanes);
-                }
-                for (mask, &all) in own.parts().1.iter_mut().zip(&*masks) {
-                    *mask =
-                        part_of(D::select(all, one, zero), part, *lanes).equals(lanes.splat(1.0));
-                }
-            }
-        },
-    );
-}
-
-#[inline(never)]
-fn finish<K: Program<P, S, O>, L: Packed, const P: usize, const S: usize, const O: usize>(
-    between: &K::Between<L>,
-    outputs: &mut [L; O],
-) {
-    outputs[0].enable(
-        #[inline(always)]
-        || {
-            K::finish(between, outputs);
-            kernel::spoil_each(outputs, K::ENTRIES);
-        },
-    );
-}
-
-#[inline(always)]
-fn part_of<L: Packed>(all: impl Packed, part: usize, lanes: L) -> L {
-    lanes.load(&all.as_slice()[part * L::WIDTH..][..L::WIDTH])
 }
