@@ -52,3 +52,17 @@ pub(super) fn minimize(
     }
     Err(SolveError::NoConvergence)
 }
+
+/// Whether some unknown moves the residuals only as the earlier ones do, to within rounding.
+pub(super) fn has_dependent_slopes(fit: &Plain<'_, impl Equations>, x: &[f64]) -> bool {
+    let (jacobian, mut basis) = (fit.linearized(x).1, Vec::<Vec<f64>>::new());
+    (0..x.len()).any(|unknown| {
+        let column: Vec<f64> = jacobian.iter().copied().skip(unknown).step_by(x.len()).collect();
+        let rest = basis.iter().fold(column.clone(), |rest, unit| {
+            moved(&rest, unit, rest.iter().zip(unit).map(|(a, b)| a * b).sum())
+        });
+        let size = norm(&rest);
+        basis.extend((size > 0.0).then(|| rest.iter().map(|number| number / size).collect()));
+        size < f64::EPSILON.sqrt() * norm(&column)
+    })
+}

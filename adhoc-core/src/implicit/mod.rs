@@ -85,10 +85,24 @@ pub fn least_squares<T: Scalar>(
     guess: &[f64],
     parameters: &[T],
 ) -> Result<Vec<T>, SolveError> {
-    let near = marquardt::minimize(&Plain::new(fit, parameters), guess)?;
+    let plain = Plain::new(fit, parameters);
+    let near = marquardt::minimize(&plain, guess)?;
+    // Along a flat valley, rounding decides which of Newton's checks fails.
+    let cause = |error| {
+        if marquardt::has_dependent_slopes(&plain, &near) { SolveError::Singular } else { error }
+    };
+    at_minimum(fit, &near, parameters).map_err(cause)
+}
+
+/// The minimum beside `near`, to the last bit and with its derivatives.
+fn at_minimum<T: Scalar>(
+    fit: &impl Equations,
+    near: &[f64],
+    parameters: &[T],
+) -> Result<Vec<T>, SolveError> {
     let optimality = Optimality(fit);
     let plain = Plain::new(&optimality, parameters);
-    let found = newton::solve(&plain, &near)?;
+    let found = newton::solve(&plain, near)?;
     // A guess that is exactly at a maximum or a saddle has no slope to leave by.
     let numbers = with_derivatives(&optimality, &found, parameters)?;
     linear::cholesky(&plain.linearized(&found).1).map_err(|_| SolveError::NoConvergence)?;
