@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::block::{Plan, Sums};
 use super::{BLOCK, Ensemble, Means};
 
@@ -40,12 +42,17 @@ impl Partial {
         is_parallel: bool,
         block: Block<'_>,
     ) -> Self {
-        let (mut branches, mut start) = (Vec::new(), blocks.start);
+        let (mut ranges, mut start) = (Vec::new(), blocks.start);
         while start < blocks.end {
             let end = start + (1 << start.trailing_zeros().min((blocks.end - start).ilog2()));
-            branches.push((start..end, branch(start..end, is_parallel, block)));
+            ranges.push(start..end);
             start = end;
         }
+        let summed = |range: Range<u64>| (range.clone(), branch(range, is_parallel, block));
+        let branches = match is_parallel {
+            true => ranges.into_par_iter().map(summed).collect(),
+            false => ranges.into_iter().map(summed).collect(),
+        };
         Self {
             plan,
             inputs: inputs.iter().map(|input| input.to_bits()).collect(),
