@@ -41,6 +41,7 @@ impl Volatility for Rational {
         vec![time]
     }
 
+    #[inline]
     fn at<T: Real>(&self, inputs: &[T], slice: &[T], log_spot: T) -> T {
         let (p, q) = inputs.split_at(self.p.len());
         ratio::apply(slice[0], &polynomials(p, q, log_spot))
@@ -49,7 +50,7 @@ impl Volatility for Rational {
 
 /// Horner's rule, in as few kernels as cover the coefficients. Each waits for the one before, so
 /// the two polynomials go side by side.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn polynomials<T: Real>(p: &[T], q: &[T], x: T) -> [T; 2] {
     let lower = p.len().min(q.len()) - 1;
     let mut sums = [p[p.len() - 1], q[q.len() - 1]];
