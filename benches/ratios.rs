@@ -9,9 +9,11 @@ use std::time::{Duration, Instant};
 
 use contests::{Contest, Entry};
 
-/// Rounds go on for this long, and until there are `LEAST_ROUNDS`.
-const DURATION: Duration = Duration::from_secs(4);
+/// Each entry takes its turn in `LEAST_ROUNDS`, and then until it has had `SHARE`. So a slow one does
+/// not cost the others their repeats.
 const LEAST_ROUNDS: usize = 3;
+const MOST_ROUNDS: usize = 1000;
+const SHARE: Duration = Duration::from_secs(1);
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|a| !a.starts_with('-')).collect();
@@ -30,14 +32,18 @@ fn main() {
 }
 
 fn best_times(entries: &mut [Entry]) -> Vec<f64> {
-    let (first, mut rounds, mut best) = (Instant::now(), 0, vec![f64::INFINITY; entries.len()]);
-    while rounds < LEAST_ROUNDS || first.elapsed() < DURATION {
-        for (entry, best) in entries.iter_mut().zip(&mut best) {
-            let start = Instant::now();
-            (entry.run)();
-            *best = best.min(start.elapsed().as_secs_f64() / entry.items as f64);
+    let mut best = vec![f64::INFINITY; entries.len()];
+    let mut spent = vec![Duration::ZERO; entries.len()];
+    for round in 0..MOST_ROUNDS {
+        for ((entry, best), spent) in entries.iter_mut().zip(&mut best).zip(&mut spent) {
+            if round < LEAST_ROUNDS || *spent < SHARE {
+                let start = Instant::now();
+                (entry.run)();
+                let time = start.elapsed();
+                *best = best.min(time.as_secs_f64() / entry.items as f64);
+                *spent += time;
+            }
         }
-        rounds += 1;
     }
     best
 }

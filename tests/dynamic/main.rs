@@ -6,4 +6,3 @@ mod support;
 mod applied;
 mod matrix;
 mod nesting;
-mod tape;

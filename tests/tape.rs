@@ -1,5 +1,8 @@
 //! `Tape`: marks, sweeps, external functions, and the misuse of a `Var`.
 
+#[path = "support/mod.rs"]
+mod support;
+
 use std::panic::catch_unwind;
 
 use adhoc::prelude::*;
