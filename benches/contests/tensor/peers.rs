@@ -143,7 +143,6 @@ fn add_first_order(contest: &mut Contest) {
     let read = |(value, gradient): &(f64, [f64; 4]), inputs: &[usize]| {
         inputs.first().map_or(*value, |&i| gradient[i])
     };
-    // For four inputs its tangents beat its tapes.
     let forward = |row: Row| {
         let variable =
             |re: f64, i: usize| DualVec { re, eps: [0, 1, 2, 3].map(|k| f64::from(k == i)) };
