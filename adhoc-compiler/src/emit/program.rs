@@ -75,8 +75,8 @@ impl Stored {
 
 pub(super) fn functions(program: &Program, layout: &Layout, stored: &Stored) -> TokenStream {
     let runtime = runtime();
-    let is_in_value = program.graph.reachable(&program.value_graph());
-    let writer = Writer { program, layout, names: names(program), is_in_value };
+    let writer =
+        Writer { program, layout, names: names(program), value_graph: program.value_graph() };
     let numbers =
         stored.numbers.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.0), k)));
     let masks = stored.masks.iter().enumerate().map(|(k, &id)| (id, indexed(quote!(stored.1), k)));
@@ -205,8 +205,8 @@ pub(super) struct Writer<'a> {
     pub program: &'a Program,
     layout: &'a Layout,
     names: Vec<Ident>,
-    /// For each node, whether a result or a kept intermediate needs it.
-    is_in_value: Vec<bool>,
+    /// The nodes that a result or a kept intermediate needs, ascending.
+    value_graph: Vec<NodeId>,
 }
 
 impl Writer<'_> {
@@ -217,17 +217,22 @@ impl Writer<'_> {
             let (name, value) = (&self.names[step[0].index()], self.expression(step[0]));
             return quote!(let #name = #value;);
         }
-        let (mut parts, mut wanted) = (TokenStream::new(), quote!(false));
+        let (mut parts, mut densities) = (TokenStream::new(), Vec::<NodeId>::new());
         for &id in step {
             let Node::Unary(op, x) = self.program.graph[id] else { continue };
             let (name, is_density) = (&self.names[id.index()], op == Unary::NormPdf);
             let half = indexed(quote!(normals), usize::from(is_density));
             let place = indexed(half, arguments.iter().take_while(|&&other| other != x).count());
             parts.extend(quote!(let #name = #place;));
-            if is_density && wanted.to_string() != "true" {
-                wanted = if self.is_in_value[id.index()] { quote!(true) } else { quote!(goes_on) };
-            }
+            densities.extend(is_density.then_some(id));
         }
+        let wanted = if densities.iter().any(|id| self.value_graph.binary_search(id).is_ok()) {
+            quote!(true)
+        } else if densities.is_empty() {
+            quote!(false)
+        } else {
+            quote!(goes_on)
+        };
         let arguments = arguments.into_iter().map(|x| self.operand(x));
         quote!(let normals = L::normals([#(#arguments),*], #wanted); #parts)
     }
