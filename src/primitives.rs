@@ -2,7 +2,9 @@
 //!
 //! An import brings both, so `use adhoc::norm_cdf as N` still names a primitive.
 
-pub use adhoc_core::real::functions::{erf, erfc, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
+pub use adhoc_core::real::functions::{
+    erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
+};
 
 /// `$d` is a dollar sign for the inner macro. An id must only differ from every other function's.
 macro_rules! replies {
@@ -27,4 +29,5 @@ replies! { $
     norm_cdf __adhoc_norm_cdf 15
     norm_inv __adhoc_norm_inv 16
     norm_pdf __adhoc_norm_pdf 17
+    erfcx __adhoc_erfcx 18
 }

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from minimax import Fit, Sample, chebyshev_nodes, fit, geometric_nodes
-from mpmath import atanh, bernoulli, digamma, erf, erfc, erfinv, exp, factorial, findroot, log, mpf, ncdf, pi, sqrt
+from mpmath import atanh, bernoulli, digamma, erf, erfc, erfinv, exp, factorial, findroot, log, mp, mpf, ncdf, pi, sqrt
 
 SOURCE = Path(__file__).resolve().parent.parent / "adhoc-core" / "src"
 
 # Where x^2 / 2 and x^2 are 1087 ln 2: the vector Gaussian's power of two is exactly zero there.
 NORMAL_LIMIT = 38.82
 ERFC_LIMIT = 27.45
+ERFCX_LIMIT = 1e9
 ERF_SERIES_LIMIT = 0.75
 QUANTILE_TAIL = 0.025
 
@@ -43,6 +44,11 @@ def normal_excess(a: mpf) -> Sample:
 def erfc_excess(a: mpf) -> Sample:
     mills = erfc(a) / (ERFC_PEAK * exp(-a * a))
     return Sample(a, 1 / mills - a, mills)
+
+
+def erfcx_excess(a: mpf) -> Sample:
+    excess = 1 / (sqrt(pi) * exp(a * a) * erfc(a)) - a
+    return Sample(a, excess, 1 / excess)
 
 
 def erf_series(z: mpf) -> Sample:
@@ -124,6 +130,13 @@ def shared() -> Iterator[str]:
         [float(bernoulli(2 * k) / factorial(2 * k)) for k in range(1, 11)],
     )
     yield constant("ERFC_LIMIT", "Beyond this, `exp(-a^2)` rounds to zero.", ERFC_LIMIT)
+    yield constant("ERFC_PEAK", "`1 / sqrt(pi)`.", ERFC_PEAK)
+    yield constant("ERFCX_LIMIT", "Beyond this, `ERFCX_EXCESS` is `1 / (2 a)` to rounding.", ERFCX_LIMIT)
+    # The powers of nodes that span the whole half line need the digits.
+    with mp.workdps(300):
+        nodes = [4 * u / (1 - u) for u in chebyshev_nodes(mpf(0), mpf(1))]
+        excess = fit(erfcx_excess, nodes, (10, 11), at_zero=ERFC_PEAK)
+    yield fitted("ERFCX_EXCESS", "P(a) / Q(a) = 1 / (sqrt(pi) erfcx(a)) - a", excess)
 
 
 def vector_only() -> Iterator[str]:
@@ -145,7 +158,6 @@ def vector_only() -> Iterator[str]:
         "2 atanh(s) = 2 s + 2 s^3 / 3 + s^5 P(s^2), |s| <= 3 - sqrt 8",
         fit(extended_ln_remainder, squares, (6, 0)),
     )
-    yield constant("ERFC_PEAK", "`1 / sqrt(pi)`.", ERFC_PEAK)
     yield fitted(
         "ERFC_EXCESS",
         "erfc(a) = exp(-a^2) / sqrt(pi) / (a + P(a) / Q(a))",

@@ -53,10 +53,10 @@ pub fn bases(
 }
 
 fn grows_fast(node: Node) -> bool {
-    use Unary::{Cosh, Exp, Exp2, ExpM1, Gamma, Sinh};
+    use Unary::{Cosh, Erfcx, Exp, Exp2, ExpM1, Gamma, Sinh};
     matches!(
         node,
-        Node::Unary(Exp | Exp2 | ExpM1 | Sinh | Cosh | Gamma, _)
+        Node::Unary(Exp | Exp2 | ExpM1 | Sinh | Cosh | Erfcx | Gamma, _)
             | Node::Binary(Binary::Powf | Binary::Powi, ..)
     )
 }

@@ -40,6 +40,7 @@ formulas! {
     log_of_power(x) order 4 = x.powi(4).ln();
     norm(x, y) order 3 = (x * x + y * y).sqrt();
     saturation(x, y) order 3 = x * x * x / (x * x + y);
+    log_of_erfcx(x) order 4 = erfcx(x).ln();
 }
 
 #[test]

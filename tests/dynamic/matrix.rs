@@ -194,6 +194,7 @@ formulas! {
     atanh(x) [x] 8 = x.atanh();
     erf(x) [x] 8 = adhoc::erf(x);
     erfc(x) [x] 8 = adhoc::erfc(x);
+    erfcx(x) [x] 8 = adhoc::erfcx(x);
     norm_pdf(x) [x] 8 = adhoc::norm_pdf(x);
     norm_cdf(x) [x] 8 = adhoc::norm_cdf(x);
     norm_inv(x) [x] 8 = adhoc::norm_inv(x);

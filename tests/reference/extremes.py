@@ -45,6 +45,10 @@ def norm_inv(p: mpf) -> mpf:
     return x
 
 
+def erfcx(x: mpf) -> mpf:
+    return m.exp(x * x) * m.erfc(x) if x < 100 else m.hyperu(0.5, 0.5, x * x) / m.sqrt(m.pi)
+
+
 def power(x: mpf, y: mpf) -> mpf:
     return m.nan if x == 0 and y < 0 else x**y
 
@@ -89,6 +93,7 @@ UNARY: dict[str, tuple[Formula, list[float]]] = {
     "atanh": (m.atanh, ANYWHERE[:13] + NEAR_ONE),
     "erf": (m.erf, TAILS),
     "erfc": (lambda x: m.erfc(min(x, 100)), TAILS),
+    "erfcx": (erfcx, [0.0, *signed(1e-300, 1e-9, 9.0, 26.0, 27.0), 1e9, 1e50, 1e80, 1e110, 1e160, 1.7e308]),
     "norm_pdf": (m.npdf, TAILS),
     "norm_cdf": (lambda x: m.ncdf(max(min(x, 100), -100)), TAILS),
     "norm_inv": (norm_inv, CHANCES),
@@ -123,6 +128,7 @@ SCALED: dict[str, tuple[Formula, list[Point]]] = {
     "log_of_power": (lambda x: m.log(x**4), [(x,) for x in [1e-70, 1e-40, 1e-20, 1e20, 1e30, 1e40, 1e50, 1e70]]),
     "norm": (lambda x, y: m.sqrt(x * x + y * y), [(3 * s, 4 * s) for s in [1e-140, 1e-70, 1e70, 1e100, 1e140]]),
     "saturation": (lambda x, y: x * x * x / (x * x + y), [(s, 2 * s * s) for s in [1e-90, 1e-50, 1e45, 1e60, 1e90]]),
+    "log_of_erfcx": (lambda x: m.log(erfcx(x)), [(x,) for x in [1e20, 1e65, 1e90, 1e120]]),
 }
 
 # A true zero meets a power that overflows, which run-time numbers report as NaN.

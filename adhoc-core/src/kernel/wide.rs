@@ -148,4 +148,12 @@ impl BinaryFunctions for Wide {
     fn powi(self, exponent: Self) -> Self {
         self.power(exponent, Binary::Powi)
     }
+
+    /// From 2^32 on, derivative `n` is a multiple of `x^-(n + 1)`, so `x` is scaled down to there.
+    fn erfcx_derivative(self, order: Self) -> Self {
+        let shift = if self.fraction > 0.0 { (self.exponent - 33).max(0) } else { 0 };
+        let order = order.narrowed();
+        let scaled = Binary::ErfcxDerivative.value(self.over(shift), order);
+        Self::new(scaled, -shift * (order as i32 + 1))
+    }
 }

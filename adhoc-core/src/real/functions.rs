@@ -27,6 +27,10 @@ functions! {
     Erf erf
     /// `1 - erf(x)`, without cancellation. Within 8 ulp.
     Erfc erfc
+    /// `exp(x * x) * erfc(x)`, which does not overflow for large `x`. Within 8 ulp.
+    ///
+    /// Its derivatives keep their digits there too.
+    Erfcx erfcx
     /// The gamma function, which is `(x - 1)!` at a positive integer.
     Gamma gamma
     /// `ln |gamma(x)|`. Beside its zeros at negative `x`, the error is small in absolute terms only.

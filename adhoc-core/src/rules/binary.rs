@@ -97,9 +97,11 @@ table! {
             _ => Radial::ANGLE_BY_X.partial(x, y, radius, i - 1, j),
         }
     };
-    // The second argument is the order, a constant.
+    // In these two the second argument is the order, a constant.
     Polygamma polygamma [] = |x, n| special::polygamma(n as u32, x)
         => x.binary(Self::Polygamma, y + f64::from(i));
+    ErfcxDerivative erfcx_derivative [] = |x, n| special::erfcx_derivative(n as u32, x)
+        => x.binary(Self::ErfcxDerivative, y + f64::from(i));
 
     Max max [method, libm fmax] = |x, y| if x >= y || y.is_nan() { x } else { y }
         => branch(i, j, x, max_takes_first(x, y));

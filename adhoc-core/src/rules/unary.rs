@@ -122,6 +122,9 @@ table! {
         => bell_curve(2.0, x, x.unary(Self::Gaussian) * FRAC_2_SQRT_PI, 0, out);
     Erfc erfc [exported, libm erfc] = special::erfc
         => bell_curve(2.0, x, x.unary(Self::Gaussian) * -FRAC_2_SQRT_PI, 0, out);
+    // Not y' = 2 x y - 2 / sqrt(pi), which cancels for large x.
+    Erfcx erfcx [exported] = special::erfcx
+        => each(out, |k| x.binary(Binary::ErfcxDerivative, x.constant(f64::from(k))));
     Gaussian gaussian [] = special::gaussian => bell_curve(2.0, x, y, 1, out);
     NormCdf norm_cdf [exported] = special::norm_cdf
         => bell_curve(1.0, x, x.unary(Self::NormPdf), 0, out);

@@ -120,6 +120,7 @@ impl<S: Simd, V: Doubles<S>> UnaryFunctions for Vector<S, V> {
         fn ln(self) -> Self { Self::of(maths::ln(self.0)) }
         fn erf(self) -> Self { Self::of(maths::erf(self.0)) }
         fn erfc(self) -> Self { Self::of(maths::erfc(self.0)) }
+        fn erfcx(self) -> Self { Self::of(maths::erfcx(self.0)) }
         fn gaussian(self) -> Self { Self::of(maths::gaussian(self.0)) }
         fn norm_cdf(self) -> Self { Self::of(maths::norm_cdf(self.0)) }
         fn norm_pdf(self) -> Self { Self::of(maths::norm_pdf(self.0)) }

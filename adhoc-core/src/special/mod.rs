@@ -6,6 +6,7 @@ mod error_function;
 mod gamma;
 mod normal;
 mod polygamma;
+mod scaled_erfc;
 
 mod arithmetic;
 pub(crate) mod coefficients;
@@ -14,3 +15,4 @@ pub use error_function::{erf, erfc, gaussian};
 pub use gamma::{gamma, ln_gamma};
 pub use normal::{norm_cdf, norm_inv, norm_pdf, portable_normal};
 pub use polygamma::polygamma;
+pub use scaled_erfc::{erfcx, erfcx_derivative};

@@ -7,7 +7,7 @@ use crate::sampling::{anything, around, by_binade, landmarks, uniform};
 use crate::ulp::assert_within;
 
 const INF: f64 = f64::INFINITY;
-const ALL: [Function; 8] = [Exp, Ln, Gaussian, Erf, Erfc, NormPdf, NormCdf, NormInv];
+const ALL: [Function; 9] = [Exp, Ln, Gaussian, Erf, Erfc, Erfcx, NormPdf, NormCdf, NormInv];
 
 #[track_caller]
 fn check(function: Function, source: &str, bound: f64, xs: &[f64], expected: &[f64]) {
@@ -59,6 +59,12 @@ fn erfc() {
 }
 
 #[test]
+fn erfcx() {
+    let ranges = [bell_ranges(28.0).concat(), uniform(0.0, 200.0), by_binade(1.0, f64::MAX)];
+    sweep(Erfcx, 8.0, oracle::erfcx, &ranges);
+}
+
+#[test]
 fn norm_pdf() {
     sweep(NormPdf, 8.0, oracle::norm_pdf, &bell_ranges(40.0));
 }
@@ -99,6 +105,7 @@ fn exact_values() {
     exact(Gaussian, &ends, &[0.0, 0.0, 1.0, 1.0, 0.0, 0.0]);
     exact(Erf, &ends, &[-1.0, -1.0, -0.0, 0.0, 1.0, 1.0]);
     exact(Erfc, &ends, &[2.0, 2.0, 1.0, 1.0, 0.0, 0.0]);
+    exact(Erfcx, &[-INF, f64::MIN, -0.0, 0.0, INF], &[INF, INF, 1.0, 1.0, 0.0]);
     exact(NormPdf, &ends, &[0.0, 0.0, peak, peak, 0.0, 0.0]);
     exact(NormCdf, &ends, &[0.0, 0.0, 0.5, 0.5, 1.0, 1.0]);
     exact(Exp, &[-5e-324, 5e-324, -745.1, -745.2], &[1.0, 1.0, 5e-324, 0.0]);

@@ -5,6 +5,7 @@ mod accuracy;
 mod gamma;
 #[cfg(feature = "runtime")]
 mod power;
+mod tabulated;
 
 mod engines;
 mod oracle;

@@ -21,6 +21,16 @@ pub fn gaussian(x: f64) -> f64 {
     bell(x, 1.0, 1.0, 0.0)
 }
 
+/// `pxfm::f_erfcx` is NaN near both ends of the range, where one asymptotic term is exact.
+pub fn erfcx(x: f64) -> f64 {
+    match x {
+        ..-27.0 => f64::INFINITY,
+        ..-26.0 => pxfm::f_exp(x * x) * (2.0 + 2.0 * x.mul_add(x, -x * x)),
+        1e100.. => 0.5 * FRAC_2_SQRT_PI / x,
+        _ => pxfm::f_erfcx(x),
+    }
+}
+
 pub fn norm_pdf(x: f64) -> f64 {
     // `1 / sqrt(2 pi)` in two parts.
     bell(x, 0.5, 0.3989422804014327, -2.49232720227773e-17)

@@ -50,9 +50,6 @@ pub(crate) const EXTENDED_LN_REMAINDER: [f64; 7] = [
     0.13195892064088202,
 ];
 
-/// `1 / sqrt(pi)`.
-pub(crate) const ERFC_PEAK: f64 = 0.5641895835477563;
-
 /// `erfc(a) = exp(-a^2) / sqrt(pi) / (a + P(a) / Q(a))`.
 /// The fit adds a relative error of 2.2e-16.
 pub(crate) const ERFC_EXCESS: ([f64; 9], [f64; 10]) = (

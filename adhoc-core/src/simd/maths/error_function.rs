@@ -1,12 +1,12 @@
-//! The error function, its complement, and the Gaussian in their derivatives.
+//! The error function, its complement plain and scaled, and the Gaussian in their derivatives.
 
 use fearless_simd::prelude::*;
 
 use super::Doubles;
-use super::arithmetic::{at_most, mills_ratio, polynomial, splat};
-use super::coefficients::{ERF_SERIES, ERF_SERIES_LIMIT, ERFC_EXCESS, ERFC_PEAK};
-use super::exponential::bell;
-use crate::special::coefficients::ERFC_LIMIT;
+use super::arithmetic::{at_most, mills_ratio, polynomial, rational, splat};
+use super::coefficients::{ERF_SERIES, ERF_SERIES_LIMIT, ERFC_EXCESS};
+use super::exponential::{bell, exp_of_sum};
+use crate::special::coefficients::{ERFC_LIMIT, ERFC_PEAK, ERFCX_EXCESS, ERFCX_LIMIT};
 
 /// `exp(-x^2)`, free of the error that rounding `x^2` would cause.
 #[inline(always)]
@@ -19,6 +19,19 @@ pub fn gaussian<S: Simd, V: Doubles<S>>(x: V) -> V {
 pub fn erfc<S: Simd, V: Doubles<S>>(x: V) -> V {
     let tail = tail(x);
     x.simd_lt(0.0).select(splat(x, 2.0) - tail, tail)
+}
+
+/// `exp(x^2) erfc(x)`.
+#[inline(always)]
+pub fn erfcx<S: Simd, V: Doubles<S>>(x: V) -> V {
+    let a = x.abs();
+    let right = splat(x, ERFC_PEAK) / (a + rational(at_most(a, ERFCX_LIMIT), &ERFCX_EXCESS));
+    let is_left = x.simd_lt(0.0);
+    if is_left.all_false() {
+        return right;
+    }
+    let square = a * a;
+    is_left.select(exp_of_sum(square, a.mul_sub(a, square)).mul_sub(splat(x, 2.0), right), right)
 }
 
 /// The error function.

@@ -3,9 +3,9 @@
 //! [`exp`] and [`ln`] are within 2 ulp over the whole range and the others within 8, with gradual
 //! underflow and the special values of `std`. A lane's result never depends on its neighbours.
 //!
-//! All but [`norm_inv`] are free of branches, so once they are inlined the optimiser merges what
-//! they have in common: the exponential in [`erfc`] and [`gaussian`],
-//! and the logarithm in several [`powf`] of one base.
+//! All but [`norm_inv`] and [`erfcx`] are free of branches, so once they are inlined the optimiser
+//! merges what they have in common: the exponential in [`erfc`] and [`gaussian`], and the
+//! logarithm in several [`powf`] of one base.
 
 mod error_function;
 mod exponential;
@@ -18,7 +18,7 @@ mod coefficients;
 
 use fearless_simd::{Simd, SimdFloat};
 
-pub use error_function::{erf, erfc, gaussian};
+pub use error_function::{erf, erfc, erfcx, gaussian};
 pub use exponential::exp;
 pub use logarithm::ln;
 pub use normal::{norm_cdf, norm_inv, norm_pdf, normal};
