@@ -31,7 +31,9 @@ pub use adhoc_core::tape::{ManyAdjoints, Mark, Tape, Var};
 pub use adhoc_core::{check, generic_array, implicit, smooth, typenum};
 #[cfg(feature = "std")]
 pub use adhoc_core::{ensemble, evolution};
-pub use primitives::{erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf};
+pub use primitives::{
+    bivariate_norm_cdf, erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
+};
 
 /// Linear algebra whose adjoints come from its mathematics. Matrices are slices, row by row.
 pub mod linear {
@@ -43,7 +45,7 @@ pub mod prelude {
     pub use crate::{Real, Scalar, d, differentiable, differentiate};
     // Without their macros, which would clash with that of a user's own annotated `norm_cdf`.
     pub use adhoc_core::real::functions::{
-        erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
+        bivariate_norm_cdf, erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
     };
 }
 

@@ -3,7 +3,7 @@
 //! An import brings both, so `use adhoc::norm_cdf as N` still names a primitive.
 
 pub use adhoc_core::real::functions::{
-    erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
+    bivariate_norm_cdf, erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
 };
 
 /// `$d` is a dollar sign for the inner macro. An id must only differ from every other function's.
@@ -30,4 +30,5 @@ replies! { $
     norm_inv __adhoc_norm_inv 16
     norm_pdf __adhoc_norm_pdf 17
     erfcx __adhoc_erfcx 18
+    bivariate_norm_cdf __adhoc_bivariate_norm_cdf 19
 }

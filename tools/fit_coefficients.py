@@ -137,6 +137,9 @@ def shared() -> Iterator[str]:
         nodes = [4 * u / (1 - u) for u in chebyshev_nodes(mpf(0), mpf(1))]
         excess = fit(erfcx_excess, nodes, (10, 11), at_zero=ERFC_PEAK)
     yield fitted("ERFCX_EXCESS", "P(a) / Q(a) = 1 / (sqrt(pi) erfcx(a)) - a", excess)
+    nodes, weights = mp.gauss_quadrature(20, "legendre01")
+    yield array("LEGENDRE_NODES", "Those of Gauss-Legendre quadrature on `[0, 1]`.", [float(x) for x in nodes])
+    yield array("LEGENDRE_WEIGHTS", "Their weights.", [float(w) for w in weights])
 
 
 def vector_only() -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use adhoc_core::rules::{Binary, Unary};
+use adhoc_core::rules::{Binary, Ternary, Unary};
 
 use crate::graph::{Graph, Node, NodeId};
 use crate::taylor::Raised;
@@ -63,5 +63,6 @@ fn grows_fast(node: Node) -> bool {
 
 fn grows_slowly(node: Node) -> bool {
     let keeps_size = matches!(node, Node::Unary(Unary::Sqrt | Unary::Cbrt | Unary::Abs, _));
-    node.is_mask() || matches!(node, Node::Unary(..)) && !keeps_size && !grows_fast(node)
+    let is_bounded = node.is_mask() || matches!(node, Node::Ternary(Ternary::BivariateNormCdf, _));
+    is_bounded || matches!(node, Node::Unary(..)) && !keeps_size && !grows_fast(node)
 }

@@ -27,6 +27,7 @@ fn evaluate<T: Scalar>(graph: &Graph, parameters: &[T], wanted: &[NodeId]) -> Ve
             Node::Neg(a) => -at(a),
             Node::Unary(op, a) => T::unary(op, at(a)),
             Node::Binary(op, a, b) => T::binary(op, at(a), at(b)),
+            Node::Ternary(op, operands) => T::ternary(op, operands.map(at)),
             Node::MulAdd(a, b, c) | Node::Fused(a, b, c) => at(a).mul_add(at(b), at(c)),
             Node::Select(test, a, b) => T::select(holds(test), at(a), at(b)),
             Node::Truth(truth) => mask(truth),

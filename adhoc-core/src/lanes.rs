@@ -2,7 +2,7 @@
 
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
+use crate::rules::{Binary, BinaryFunctions, Ternary, Unary, UnaryFunctions};
 use crate::special::{norm_cdf, norm_pdf};
 
 /// One row, or several.
@@ -66,6 +66,16 @@ pub trait Lanes:
     fn map(self, op: Unary, f: impl Fn(f64) -> f64) -> Self;
     /// `op` of each pair of lanes, likewise.
     fn zip(self, other: Self, op: Binary, f: impl Fn(f64, f64) -> f64) -> Self;
+
+    /// `op` of each lane's three numbers, with the bits of the scalar function.
+    #[inline]
+    fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
+        let mut result = operands[0];
+        for row in 0..Self::PLAIN_ROWS {
+            result.set_row(row, op.value(operands.map(|x| x.row(row))));
+        }
+        result
+    }
 
     /// A quick test that is true if the size of a number, in any lane, is beyond `limit` or below its
     /// reciprocal. `limit` is at least 2.

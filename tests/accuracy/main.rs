@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod bivariate;
 mod checker;
 mod comparator;
 mod edge_cases;

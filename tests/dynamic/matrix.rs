@@ -6,7 +6,7 @@ use adhoc::prelude::*;
 use adhoc::{Lanes, SimdLevel, Tangent, Tape, Taylor};
 
 use crate::support::{
-    Case, DIVISORS, EXTREMES, OPERATORS, PRICERS, PRIMITIVES, cases, check_engines,
+    Case, DIVISORS, EXTREMES, OPERATORS, PRICERS, PRIMITIVES, TERNARY, cases, check_engines,
     pricer_tolerance,
 };
 
@@ -203,6 +203,11 @@ formulas! {
     powf(x, y) [x, y] 4 = x.powf(y);
     atan2(x, y) [x, y] 4 = x.atan2(y);
     hypot(x, y) [x, y] 4 = x.hypot(y);
+}
+
+formulas! {
+    [TERNARY], no_ternary_is_left_out, |_| 1e-12;
+    bivariate_norm_cdf(x, y, rho) [x, y, rho] 4 = adhoc::bivariate_norm_cdf(x, y, rho);
 }
 
 formulas! {

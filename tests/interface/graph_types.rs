@@ -53,6 +53,16 @@ fn one_function_evaluates_any_kernel() {
     }
 }
 
+#[differentiate(wrt = [x, rho])]
+fn special(x: f64, rho: f64) -> f64 {
+    bivariate_norm_cdf(erfcx(x), x, rho)
+}
+
+#[test]
+fn also_one_with_three_operands() {
+    assert_eq!(interpret::<special::Kernel>(&[0.7, -0.2]), [special(0.7, -0.2)]);
+}
+
 #[test]
 fn also_one_of_a_thousand_nodes() {
     const { assert!(<long::Kernel as Kernel>::Nodes::USIZE >= 1000) };

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 pub const PRIMITIVES: &str = include_str!("../reference/primitives.csv");
 pub const PRICERS: &str = include_str!("../reference/pricers.csv");
 pub const EXTREMES: &str = include_str!("../reference/extremes.csv");
+pub const TERNARY: &str = include_str!("../reference/ternary.csv");
 pub const OPERATORS: &str = include_str!("../reference/operators.csv");
 pub const DIVISORS: &str = include_str!("../reference/divisors.csv");
 pub const SCALES: &str = include_str!("../reference/scales.csv");

@@ -2,7 +2,7 @@
 
 use std::f64::consts;
 
-use adhoc_core::rules::{Binary, Spelling, Unary};
+use adhoc_core::rules::{Binary, Spelling, Ternary, Unary};
 use syn::Path;
 
 use crate::syntax::segments;
@@ -12,6 +12,7 @@ use crate::syntax::segments;
 pub enum Primitive {
     Unary(Unary),
     Binary(Binary),
+    Ternary(Ternary),
     Recip,
     Fract,
     SinCos,
@@ -58,13 +59,14 @@ impl Primitive {
         match self {
             Self::Unary(op) => Some(op.spelling()),
             Self::Binary(op) => Some(op.spelling()),
+            Self::Ternary(op) => Some(op.spelling()),
             _ => None,
         }
     }
 
     pub fn arity(self) -> usize {
         match self {
-            Self::MulAdd | Self::Clamp => 3,
+            Self::Ternary(_) | Self::MulAdd | Self::Clamp => 3,
             Self::Binary(_) | Self::Log | Self::RemEuclid => 2,
             _ => 1,
         }
@@ -72,7 +74,8 @@ impl Primitive {
 
     fn row(matches: impl Fn(Spelling) -> bool) -> Option<Self> {
         let unary = Unary::ALL.iter().copied().map(Self::Unary);
-        let mut rows = unary.chain(Binary::ALL.iter().copied().map(Self::Binary));
+        let binary = Binary::ALL.iter().copied().map(Self::Binary);
+        let mut rows = unary.chain(binary).chain(Ternary::ALL.iter().copied().map(Self::Ternary));
         rows.find(|row| row.spelling().is_some_and(&matches))
     }
 }

@@ -185,6 +185,7 @@ fn symbol(node: Node) -> String {
         Node::Compare(Comparison::Equals, ..) => "==",
         Node::Unary(op, _) => op.spelling().name,
         Node::Binary(op, ..) => op.spelling().name,
+        Node::Ternary(op, _) => op.spelling().name,
         _ => return node.operation().to_lowercase(),
     };
     symbol.to_owned()

@@ -47,7 +47,7 @@ pub(super) fn registration(mut bodies: Vec<Body>, read: &FxHashSet<Site>) -> Tok
             const HOST: __AdhocHost = __AdhocHost;
             const HELPERS: u64 = #digest;
             const PRIMITIVES: &'static [bool] = {
-                use #runtime::{Differs as _, Same as _, TakesOne as _, TakesTwo as _};
+                use #runtime::{Differs as _, Same as _, TakesOne as _, TakesThree as _, TakesTwo as _};
                 #(#imports)*
                 &[#(#verdicts),*]
             };

@@ -226,7 +226,12 @@ impl Writer<'_> {
             parts.extend(quote!(let #name = #place;));
             densities.extend(is_density.then_some(id));
         }
-        let wanted = if densities.iter().any(|id| self.value_graph.binary_search(id).is_ok()) {
+        // Only the first half can have a density that is there for the other's sake.
+        let is_read_here = |id: &NodeId| {
+            self.value_graph.binary_search(id).is_ok()
+                || self.program.derivatives.binary_search(id).is_ok()
+        };
+        let wanted = if densities.iter().any(is_read_here) {
             quote!(true)
         } else if densities.is_empty() {
             quote!(false)
@@ -284,6 +289,10 @@ impl Writer<'_> {
             Node::Binary(op, ..) => {
                 let name = format_ident!("{}", op.spelling().name);
                 quote!(#a.#name(#b))
+            }
+            Node::Ternary(op, _) => {
+                let (runtime, op) = (runtime(), format_ident!("{op:?}"));
+                quote!(L::ternary(#runtime::Ternary::#op, [#a, #b, #c]))
             }
             Node::MulAdd(..) => quote!(#a.mul_add(#b, #c)),
             Node::Fused(..) => quote!(#a.fused(#b, #c)),

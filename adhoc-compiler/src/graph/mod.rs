@@ -6,7 +6,7 @@ mod node;
 
 use std::ops::Index;
 
-use adhoc_core::rules::{Binary, Unary};
+use adhoc_core::rules::{Binary, Ternary, Unary};
 use rustc_hash::FxHashMap;
 
 pub use node::{Comparison, Node, NodeId, Source, Supplied};
@@ -127,6 +127,11 @@ impl Graph {
             (Add | Mul, ..) => self.insert(Node::Binary(op, a.min(b), a.max(b))),
             _ => self.insert(Node::Binary(op, a, b)),
         }
+    }
+
+    /// Never folded, since it is built on the normal distribution.
+    pub fn ternary(&mut self, op: Ternary, operands: [NodeId; 3]) -> NodeId {
+        self.insert(Node::Ternary(op, operands))
     }
 
     /// `base` to a positive power, by repeated squaring in the order of `f64::powi`.

@@ -1,6 +1,6 @@
 //! The operations that a graph is made of.
 
-use adhoc_core::rules::{Binary, Unary};
+use adhoc_core::rules::{Binary, Ternary, Unary};
 
 /// A node's position in its graph. Operands come before their users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +21,7 @@ pub enum Node {
     Neg(NodeId),
     Unary(Unary, NodeId),
     Binary(Binary, NodeId, NodeId),
+    Ternary(Ternary, [NodeId; 3]),
     /// `a * b + c`, rounded once.
     MulAdd(NodeId, NodeId, NodeId),
     /// `a * b + c`, rounded once or twice.
@@ -98,6 +99,7 @@ impl Node {
             Self::Neg(a) => Self::Neg(f(a)),
             Self::Unary(op, a) => Self::Unary(op, f(a)),
             Self::Binary(op, a, b) => Self::Binary(op, f(a), f(b)),
+            Self::Ternary(op, operands) => Self::Ternary(op, operands.map(f)),
             Self::MulAdd(a, b, c) => Self::MulAdd(f(a), f(b), f(c)),
             Self::Fused(a, b, c) => Self::Fused(f(a), f(b), f(c)),
             Self::Select(mask, a, b) => Self::Select(f(mask), f(a), f(b)),
@@ -113,6 +115,7 @@ impl Node {
         let written = match self {
             Self::Unary(op, _) => format!("{op:?}"),
             Self::Binary(op, ..) => format!("{op:?}"),
+            Self::Ternary(op, _) => format!("{op:?}"),
             Self::Compare(op, ..) => format!("{op:?}"),
             _ => format!("{self:?}"),
         };
@@ -130,7 +133,7 @@ impl Node {
     pub fn carries_derivatives(self) -> bool {
         match self {
             Self::Unary(op, _) => !op.is_step(),
-            Self::Neg(_) | Self::Binary(..) | Self::Select(..) => true,
+            Self::Neg(_) | Self::Binary(..) | Self::Ternary(..) | Self::Select(..) => true,
             Self::MulAdd(..) | Self::Fused(..) | Self::Supplied(_) => true,
             Self::Constant(_) | Self::Source(_) | Self::Truth(_) => false,
             Self::Compare(..) | Self::Not(_) | Self::And(..) | Self::Or(..) => false,

@@ -128,6 +128,7 @@ impl<'a> Lowerer<'a> {
         let node = match primitive {
             Primitive::Unary(op) => graph.unary(op, x),
             Primitive::Binary(op) => graph.binary(op, x, numbers[1]),
+            Primitive::Ternary(op) => graph.ternary(op, [x, numbers[1], numbers[2]]),
             Primitive::Recip => graph.reciprocal(x),
             Primitive::MulAdd => graph.insert(Node::MulAdd(x, numbers[1], numbers[2])),
             Primitive::SinCos => {

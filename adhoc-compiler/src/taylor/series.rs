@@ -53,6 +53,13 @@ pub(super) fn series(algebra: &RefCell<Algebra>, id: NodeId, order: usize) -> Se
                 add(&[(c, 1)], &|| one.value);
             }
         }
+        Node::Ternary(op, operands @ [a, b, c]) => {
+            let partials = op.partials(operands.map(symbol));
+            for positions in combinations(3, order) {
+                let [i, j, k] = [0, 1, 2].map(|k| positions.iter().filter(|&&p| p == k).count());
+                add(&[(a, i), (b, j), (c, k)], &|| partials([i, j, k]).value);
+            }
+        }
         Node::Select(mask, a, b) => {
             add(&[(a, 1)], &|| one.only_where(z.mask(mask)).value);
             add(&[(b, 1)], &|| one.only_where(!z.mask(mask)).value);
@@ -94,6 +101,7 @@ fn support(algebra: &RefCell<Algebra>, id: NodeId, depth: usize) -> Option<Mask<
     };
     match node {
         Node::Unary(op, a) => op.support(symbol(a)),
+        Node::Ternary(op, operands) => Some(op.support(operands.map(symbol))),
         Node::Select(mask, a, b) => beside_zero(symbol(id).mask(mask), a, b),
         Node::Neg(a) if depth > 0 => support(algebra, a, depth - 1),
         Node::Binary(Binary::Mul, a, b) if depth > 0 => {

@@ -32,6 +32,14 @@ pub trait TakesTwo<Y> {
 
 impl<F: Fn(f64, Y) -> R, G, Y, R> TakesTwo<Y> for &Probe<F, G> {}
 
+/// As [`TakesOne`], for a function of three.
+pub trait TakesThree {
+    /// Has no size.
+    fn verdict(&self) {}
+}
+
+impl<F: Fn(f64, f64, f64) -> R, G, R> TakesThree for &Probe<F, G> {}
+
 /// They differ.
 pub trait Differs {
     /// Has no size.

@@ -16,7 +16,7 @@ mod identity;
 mod differences;
 
 pub use differences::differences;
-pub use identity::{Differs, Probe, Same, TakesOne, TakesTwo, holds};
+pub use identity::{Differs, Probe, Same, TakesOne, TakesThree, TakesTwo, holds};
 pub use log::{Log, first_filled};
 pub use number::{Passive, number};
 pub use recorder::{Frame, Plan, Recorder, UNTRACED, record, record_rounds};

@@ -17,7 +17,7 @@ use crate::lanes::{Lanes, Number, Packed};
 use crate::real::arrays::from_fn;
 use crate::real::vectors::{load, on_plain, store};
 use crate::real::{Real, Tangent};
-use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
+use crate::rules::{Binary, BinaryFunctions, Ternary, Unary, UnaryFunctions};
 use crate::simd::{Job, SimdLevel};
 
 /// What is shown the slopes of a kernel, result by result.
@@ -329,6 +329,7 @@ impl<T: Real> Lanes for OnReal<T> {
         fn zip(self, other: Self, op: Binary, _: impl Fn(f64, f64) -> f64) -> Self {
             Self(T::binary(op, self.0, other.0))
         }
+        fn ternary(op: Ternary, [x, y, z]: [Self; 3]) -> Self { Self(T::ternary(op, [x.0, y.0, z.0])) }
     }
 }
 

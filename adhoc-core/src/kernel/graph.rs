@@ -63,7 +63,7 @@ pub mod op {
     use core::marker::PhantomData;
 
     use super::{Node, Operation, binary_rows, sealed::Sealed, unary_rows};
-    use crate::rules::{Binary, Unary};
+    use crate::rules::{Binary, Ternary, Unary};
 
     /// The number at this position in `call::leaves(..)`: an `f64` parameter, or a passive value.
     pub struct Leaf<const POSITION: usize>;
@@ -125,6 +125,8 @@ pub mod op {
     binary_rows!(binary);
 
     operations! {
+        BivariateNormCdf bivariate_norm_cdf(a: A, b: B, c: C)
+            = Ternary::BivariateNormCdf.value([a, b, c]);
         Neg neg(a: A) = -a;
         MulAdd mul_add(a: A, b: B, c: C) = crate::float::Float::mul_add(a, b, c);
         Select select(condition: M, a: A, b: B) = if condition == 1.0 { a } else { b };

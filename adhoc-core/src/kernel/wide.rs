@@ -3,7 +3,7 @@
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::lanes::Lanes;
-use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
+use crate::rules::{Binary, BinaryFunctions, Ternary, Unary, UnaryFunctions};
 
 /// `fraction * 2^exponent`. Zeros, infinities and NaN are in the fraction, and behave as in `f64`.
 #[derive(Clone, Copy, Debug)]
@@ -135,6 +135,10 @@ impl Lanes for Wide {
 
     fn zip(self, other: Self, _: Binary, f: impl Fn(f64, f64) -> f64) -> Self {
         f(self.narrowed(), other.narrowed()).into()
+    }
+
+    fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
+        op.value(operands.map(Self::narrowed)).into()
     }
 }
 

@@ -1,7 +1,7 @@
 //! `f64`, at the bottom of every nesting.
 
 use super::{Real, Scalar, sealed::Sealed};
-use crate::rules::{Binary, Unary};
+use crate::rules::{Binary, Ternary, Unary};
 
 impl Sealed for f64 {}
 
@@ -18,6 +18,7 @@ impl Real for f64 {
         fn mul_add(self, a: Self, b: Self) -> Self { crate::float::Float::mul_add(self, a, b) }
         fn unary(op: Unary, x: Self) -> Self { op.value(x) }
         fn binary(op: Binary, x: Self, y: Self) -> Self { op.value(x, y) }
+        fn ternary(op: Ternary, operands: [Self; 3]) -> Self { op.value(operands) }
         fn lanes(x: &Self) -> &[f64] { core::slice::from_ref(x) }
         fn lanes_mut(x: &mut Self) -> &mut [f64] { core::slice::from_mut(x) }
         fn all(mask: bool) -> bool { mask }

@@ -1,7 +1,7 @@
 //! The special functions on any [`Real`].
 
 use super::Real;
-use crate::rules::Unary;
+use crate::rules::{Ternary, Unary};
 
 macro_rules! functions {
     ($($(#[$doc:meta])* $variant:ident $name:ident)*) => {$(
@@ -35,4 +35,14 @@ functions! {
     Gamma gamma
     /// `ln |gamma(x)|`. Beside its zeros at negative `x`, the error is small in absolute terms only.
     LnGamma ln_gamma
+}
+
+/// The probability that two standard normal draws with correlation `rho` are below `x` and `y`.
+///
+/// Within 1e-15, and within 1e-12 of itself in the lower tail too. The limits may be infinite. It is
+/// NaN if `|rho| > 1`. At `rho = 1` it has a kink along `x = y`, and at `rho = -1` along `x = -y`:
+/// there its derivatives are NaN.
+#[inline]
+pub fn bivariate_norm_cdf<T: Real>(x: T, y: T, rho: T) -> T {
+    T::ternary(Ternary::BivariateNormCdf, [x, y, rho])
 }

@@ -37,7 +37,7 @@ use crate::heap::Vec;
 use crate::kernel::{Call, Given, Kernel, Program};
 use crate::linear::{Operation, SolveError};
 use crate::pointwise::{Pointwise, in_lanes, one_by_one};
-use crate::rules::{Binary, Unary};
+use crate::rules::{Binary, Ternary, Unary};
 
 pub(crate) mod sealed {
     pub trait Sealed {}
@@ -231,6 +231,8 @@ pub trait Real:
     fn unary(op: Unary, x: Self) -> Self;
     #[doc(hidden)]
     fn binary(op: Binary, x: Self, y: Self) -> Self;
+    #[doc(hidden)]
+    fn ternary(op: Ternary, operands: [Self; 3]) -> Self;
     /// Where `x` has no derivative, at any level of nesting.
     #[doc(hidden)]
     fn is_constant(x: Self) -> Self::Mask;

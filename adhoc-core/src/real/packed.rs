@@ -6,7 +6,7 @@ use super::Real;
 use super::arrays::from_fn;
 use super::operators::operators;
 use crate::lanes::Packed;
-use crate::rules::{Binary, Unary};
+use crate::rules::{Binary, Ternary, Unary};
 use crate::simd::{Job, SimdLevel};
 
 /// `N` independent `f64`s. Its functions of one argument use the current [`SimdLevel`].
@@ -86,6 +86,11 @@ impl<const N: usize> Real for Lanes<N> {
             *x = op.value(*x, y);
         }
         x
+    }
+
+    #[inline]
+    fn ternary(op: Ternary, [x, y, z]: [Self; 3]) -> Self {
+        Self(from_fn(|k| op.value([x.0[k], y.0[k], z.0[k]])))
     }
 
     #[inline]

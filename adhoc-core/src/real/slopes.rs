@@ -8,7 +8,7 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::Real;
 use crate::heap::{Vec, vec};
-use crate::rules::{Arithmetic, Binary, Unary};
+use crate::rules::{Arithmetic, Binary, Ternary, Unary};
 
 #[inline]
 pub fn absent<T: Real>() -> T {
@@ -59,6 +59,16 @@ pub fn unary_to<T: Real>(order: usize, op: Unary, x: T, y: T) -> Vec<T> {
     op.derivatives(Guarded::new(x), Guarded::new(y), &mut out);
     out.into_iter().map(Guarded::stored).collect()
 }
+
+/// Gives the derivative of `op` so many times in each operand.
+#[inline]
+pub fn ternary<T: Real>(op: Ternary, operands: [T; 3]) -> impl Fn([usize; 3]) -> T {
+    let partials = op.partials(operands.map(Guarded::new));
+    move |counts| partials(counts).stored()
+}
+
+/// The counts of each first derivative of [`ternary`].
+pub const ONCE_IN: [[usize; 3]; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 
 /// The derivatives of `z = op(x, y)`.
 #[derive(Clone, Copy)]

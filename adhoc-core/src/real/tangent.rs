@@ -6,10 +6,10 @@ use super::Real;
 use super::arrays::from_fn;
 use super::operators::{as_value, operators, scalar};
 use super::rescale::rescaled;
-use super::slopes::{self, Partials, absent, product, reported};
+use super::slopes::{self, ONCE_IN, Partials, absent, product, reported};
 use crate::heap::Vec;
 use crate::kernel::{Call, Given, Kernel, Program};
-use crate::rules::{Binary, Unary};
+use crate::rules::{Binary, Ternary, Unary};
 
 /// Makes a lifetime a name: two that differ cannot be made to agree.
 pub(super) type Brand<'a> = PhantomData<fn(&'a ()) -> &'a ()>;
@@ -110,6 +110,13 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
         let partials = Partials::new(op, [(x, x.value), (y, y.value)], value);
         let (by_x, by_y) = (x.scaled(|| partials.get(1, 0)), y.scaled(|| partials.get(0, 1)));
         Self::new(value, |k| by_x[k] + by_y[k])
+    }
+
+    fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
+        let values = operands.map(Self::value);
+        let partials = slopes::ternary(op, values);
+        let [x, y, z] = from_fn(|k| operands[k].scaled(|| partials(ONCE_IN[k])));
+        Self::new(T::ternary(op, values), |k| x[k] + y[k] + z[k])
     }
 
     #[inline]

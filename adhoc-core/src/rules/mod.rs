@@ -9,7 +9,11 @@ mod unary;
 
 mod binary;
 
+mod ternary;
+
 mod recurrences;
+
+mod bivariate;
 
 mod monomials;
 
@@ -18,6 +22,7 @@ use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 pub use binary::{Binary, BinaryFunctions};
 pub use monomials::{combinations, factorials};
 pub use recurrences::binomial;
+pub use ternary::Ternary;
 pub use unary::{Unary, UnaryFunctions};
 #[cfg(feature = "runtime")]
 pub(crate) use {binary::binary_rows, unary::unary_rows};

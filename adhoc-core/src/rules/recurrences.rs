@@ -156,8 +156,14 @@ pub(super) fn power<A: Arithmetic>(op: Binary, x: A, y: A, z: A, i: i32, j: i32)
     vanished.where_else(vanishes, lowered * factor)
 }
 
+/// `sqrt(1 - x^2)`. Factored, it does not cancel near 1, but its own derivative does near 0.
+pub(super) fn leg<A: Arithmetic>(x: A) -> A {
+    let is_large = (x * x).at_least(x.constant(0.25));
+    ((-x + 1.0) * (x + 1.0)).where_else(is_large, -x * x + 1.0).unary(Unary::Sqrt)
+}
+
 #[inline]
-fn is_infinite<A: Arithmetic>(x: A) -> A::Mask {
+pub(super) fn is_infinite<A: Arithmetic>(x: A) -> A::Mask {
     x.unary(Unary::Abs).equals(x.constant(f64::INFINITY))
 }
 

@@ -3,7 +3,7 @@
 use core::f64::consts::{FRAC_2_SQRT_PI, LN_2, LOG2_E, LOG10_E};
 
 use super::recurrences::{
-    bell_curve, cycle, gamma, inverse_normal, logarithm, quadratic_power, riccati, root, sign,
+    bell_curve, cycle, gamma, inverse_normal, leg, logarithm, quadratic_power, riccati, root, sign,
 };
 use super::{Arithmetic, Binary, Spelling, spelling};
 use crate::float::Float;
@@ -167,12 +167,6 @@ fn each<A>(out: &mut [A], derivative: impl Fn(i32) -> A) {
     for (order, slot) in (1..).zip(out) {
         *slot = derivative(order);
     }
-}
-
-/// `sqrt(1 - x^2)`. Factored, it does not cancel near 1, but its own derivative does near 0.
-fn leg<A: Arithmetic>(x: A) -> A {
-    let is_large = (x * x).at_least(x.constant(0.25));
-    ((-x + 1.0) * (x + 1.0)).where_else(is_large, -x * x + 1.0).unary(Unary::Sqrt)
 }
 
 /// `sqrt(1 + x^2)`, without overflow.

@@ -2,6 +2,7 @@
 //!
 //! None uses `f64::mul_add`, which is a library call in a default x86 build.
 
+mod bivariate;
 mod error_function;
 mod gamma;
 mod normal;
@@ -11,6 +12,7 @@ mod scaled_erfc;
 mod arithmetic;
 pub(crate) mod coefficients;
 
+pub use bivariate::bivariate_norm_cdf;
 pub use error_function::{erf, erfc, gaussian};
 pub use gamma::{gamma, ln_gamma};
 pub use normal::{norm_cdf, norm_inv, norm_pdf, portable_normal};

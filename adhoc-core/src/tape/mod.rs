@@ -269,6 +269,7 @@ impl<T: Real + Display + 'static> Display for Tape<T> {
             let name = match label {
                 Label::Unary(op) => op.spelling().name.to_owned(),
                 Label::Binary(op) => op.spelling().name.to_owned(),
+                Label::Ternary(op) => op.spelling().name.to_owned(),
                 Label::Kernel => "gradient".to_owned(),
                 _ => format!("{label:?}").to_lowercase(),
             };

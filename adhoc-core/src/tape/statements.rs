@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::stamps::Key;
 use crate::real::Real;
-use crate::rules::{Binary, Unary};
+use crate::rules::{Binary, Ternary, Unary};
 
 /// A chunk holds this many entries, unless one statement needs more. Chunks never move, and are
 /// reused after a rewind.
@@ -21,6 +21,7 @@ pub(super) type Id = u32;
 pub(super) enum Label {
     Unary(Unary),
     Binary(Binary),
+    Ternary(Ternary),
     Select,
     /// A kernel's result. None of its slopes is absent in any lane, so there `-0.0` is a zero.
     Kernel,
@@ -183,7 +184,12 @@ impl<T> Entry<T> {
     pub fn label(&self) -> Label {
         let unary = Unary::ALL.iter().copied().map(Label::Unary);
         let binary = Binary::ALL.iter().copied().map(Label::Binary);
-        let mut labels = unary.chain(binary).chain([Label::Select, Label::Kernel, Label::Gradient]);
+        let ternary = Ternary::ALL.iter().copied().map(Label::Ternary);
+        let mut labels = unary.chain(binary).chain(ternary).chain([
+            Label::Select,
+            Label::Kernel,
+            Label::Gradient,
+        ]);
         labels.find(|label| label.code() == self.code()).expect("it closes a statement")
     }
 }
@@ -199,6 +205,7 @@ impl Label {
             Self::Kernel => 4,
             Self::Unary(op) => 0x100 | op as u16,
             Self::Binary(op) => 0x200 | op as u16,
+            Self::Ternary(op) => 0x300 | op as u16,
         }
     }
 }

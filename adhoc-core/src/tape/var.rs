@@ -9,10 +9,11 @@ use crate::kernel::{Call, Given, Kernel, Program};
 use crate::linear::{Operation, SolveError};
 use crate::pointwise::{Pointwise, one_by_one};
 use crate::real::Real;
+use crate::real::arrays::from_fn;
 use crate::real::operators::{as_value, operators, scalar};
 use crate::real::rescale::rescaled;
-use crate::real::slopes::{self, Partials, absent, is_absent};
-use crate::rules::{Binary, Unary};
+use crate::real::slopes::{self, ONCE_IN, Partials, absent, is_absent};
+use crate::rules::{Binary, Ternary, Unary};
 
 /// A number whose operations are recorded on the calling thread's [`Tape`](super::Tape) for `T`.
 ///
@@ -40,19 +41,20 @@ impl<T: Real + 'static> Var<T> {
     pub fn with_gradient(value: T, gradient: impl IntoIterator<Item = (Self, T)>) -> Self {
         Self::with_slopes(
             value,
+            Label::Gradient,
             gradient.into_iter().map(|(operand, slope)| (operand, slope + 0.0)),
         )
     }
 
     /// The same, where a slope may be absent.
-    fn with_slopes(value: T, slopes: impl Iterator<Item = (Self, T)>) -> Self {
+    fn with_slopes(value: T, label: Label, slopes: impl Iterator<Item = (Self, T)>) -> Self {
         let is_operand = |&(operand, slope): &(Self, T)| {
             operand.check();
             operand.is_active() && !is_absent(slope)
         };
         let operands: Vec<(Key, T)> =
             slopes.filter(is_operand).map(|(x, slope)| (x.key, slope)).collect();
-        Self::push(value, &operands)
+        Self::at(value, local::with(|all| all.push(label, &operands)))
     }
 
     #[inline]
@@ -81,11 +83,6 @@ impl<T: Real + 'static> Var<T> {
             check::<T>(key);
         }
         key.id()
-    }
-
-    /// Records a result with these slopes, of which none is absent.
-    pub(super) fn push(value: T, operands: &[(Key, T)]) -> Self {
-        Self::at(value, local::with(|all| all.push(Label::Gradient, operands)))
     }
 
     /// Records a result, leaving out an operand whose slope is absent, as that of a constant must be.
@@ -178,6 +175,19 @@ impl<T: Real + 'static> Real for Var<T> {
         }
     }
 
+    fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
+        let values = operands.map(Self::value);
+        let value = T::ternary(op, values);
+        if !operands.iter().any(|x| x.is_active()) {
+            return Self::constant(value);
+        }
+        let partials = slopes::ternary(op, values);
+        let slope =
+            |k: usize| if operands[k].is_active() { partials(ONCE_IN[k]) } else { absent() };
+        let slopes: [T; 3] = from_fn(slope);
+        Self::with_slopes(value, Label::Ternary(op), operands.into_iter().zip(slopes))
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn apply<
         'a,
@@ -231,6 +241,7 @@ impl<T: Real + 'static> Real for Var<T> {
             .map(|result| {
                 Self::with_slopes(
                     result[0],
+                    Label::Gradient,
                     inputs.iter().copied().zip(result[1..].iter().copied()),
                 )
             })

@@ -267,6 +267,10 @@ impl Writer<'_> {
             Node::Neg(_) => quote!(-#a),
             Node::Unary(..) => quote!(Unary::#name.value(#a)),
             Node::Binary(..) => quote!(Binary::#name.value(#a, #b)),
+            Node::Ternary(..) => {
+                let runtime = crate::emit::runtime();
+                quote!(#runtime::Ternary::#name.value([#a, #b, #c]))
+            }
             Node::MulAdd(..) => {
                 let runtime = crate::emit::runtime();
                 quote!(<f64 as #runtime::Real>::mul_add(#a, #b, #c))

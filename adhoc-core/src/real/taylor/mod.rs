@@ -13,7 +13,7 @@ use super::rescale::rescaled;
 use super::slopes::{self, Partials, absent, is_absent, reported};
 use super::tangent::Brand;
 use crate::heap::{Vec, vec};
-use crate::rules::{Binary, MAX_ORDER, Unary, binomial, factorials};
+use crate::rules::{Binary, MAX_ORDER, Ternary, Unary, binomial, factorials};
 use space::Space;
 use underflow::unless_underflowed;
 
@@ -182,6 +182,24 @@ impl<T: Real> Real for Taylor<'_, T> {
             space.series(x.change, space.order, |i| {
                 space.series(y.change, space.order - i, |j| {
                     term(space, vetted(i + j, partial(i, j)))
+                })
+            })
+        });
+        Self::new(value, &change, space)
+    }
+
+    fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
+        let ([x, y, z], values) = (operands, operands.map(Self::value));
+        let value = T::ternary(op, values);
+        let Some(space) = x.space.or(y.space).or(z.space) else { return Self::constant(value) };
+        let partials = slopes::ternary(op, values);
+        let partial = |counts| if counts == [0; 3] { absent() } else { partials(counts) };
+        let change = unless_underflowed(|vetted| {
+            space.series(x.change, space.order, |i| {
+                space.series(y.change, space.order - i, |j| {
+                    space.series(z.change, space.order - i - j, |k| {
+                        term(space, vetted(i + j + k, partial([i, j, k])))
+                    })
                 })
             })
         });

@@ -19,6 +19,7 @@ macro_rules! forms {
             norm_cdf(a); norm_pdf(a) * b; erf(a); erfc(a); norm_inv(a.sin() * 0.3 + 0.5);
             a * norm_cdf(a) + norm_pdf(a); ((a * a + k) / (b * b + k)).ln() * c;
             { let (s, w) = (a * a + k, b.sin() + 2.0); let d = s.ln() / w + w * 0.5; s * norm_cdf(d) - norm_cdf(d - w) };
+            erfcx(a * a - 1.0); bivariate_norm_cdf(a, b, c.sin() * 0.7); bivariate_norm_cdf(a, k, -k * 0.7);
             ln_gamma(a * a + k); gamma(a.sin() + 2.0);
             (a - k).abs(); a.max(b + k); a.min(b - k); a.clamp(-k, k); (a + k).fract(); (a + k) % (b * b + 1.0);
             (a - k).max(k - k).powf(k + 1.0) * b;

@@ -136,8 +136,17 @@ impl Program {
     }
 }
 
-const FUNCTIONS: [&str; 7] =
-    ["norm_cdf", "norm_pdf", "norm_inv", "erf", "erfc", "ln_gamma", "gamma"];
+const FUNCTIONS: [&str; 9] = [
+    "norm_cdf",
+    "norm_pdf",
+    "norm_inv",
+    "erf",
+    "erfc",
+    "erfcx",
+    "bivariate_norm_cdf",
+    "ln_gamma",
+    "gamma",
+];
 
 /// The names and numbers in `text`, and what lies between them.
 fn words(text: &str) -> impl Iterator<Item = &str> {
