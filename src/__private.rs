@@ -5,10 +5,10 @@ pub use adhoc_core::heap::{Box, String, ToString, Vec, vec};
 pub use adhoc_core::host::*;
 pub use adhoc_core::kernel::derivative::*;
 pub use adhoc_core::kernel::*;
-pub use adhoc_core::lanes::Number;
+pub use adhoc_core::number::Number;
+pub use adhoc_core::printing::write_table;
 pub use adhoc_core::real::{Real, functions};
 pub use adhoc_core::rules::{Binary, Ternary, Unary};
-pub use adhoc_core::table::write as write_table;
 pub use adhoc_core::{TRUE, fallback, libm, tabular, typenum};
 pub use adhoc_macros::resume;
 

@@ -185,4 +185,4 @@ def write(path: Path, items: Iterator[str]) -> None:
 
 if __name__ == "__main__":
     write(SOURCE / "special" / "coefficients.rs", shared())
-    write(SOURCE / "simd" / "maths" / "coefficients.rs", vector_only())
+    write(SOURCE / "special" / "vector" / "coefficients.rs", vector_only())

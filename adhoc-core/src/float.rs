@@ -4,6 +4,7 @@ macro_rules! methods {
     ($($name:ident($($argument:ident: $ty:ty),*) $function:ident,)*) => {
         /// Where another trait has the same names, call these by path: without `std`, `f64::sqrt`
         /// would be that trait's.
+        #[cfg_attr(not(feature = "runtime"), allow(dead_code, reason = "no rule has `mul_add`"))]
         pub trait Float {
             $(fn $name(self, $($argument: $ty),*) -> f64;)*
         }

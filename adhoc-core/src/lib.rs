@@ -8,11 +8,15 @@ pub mod heap;
 
 mod float;
 
-pub mod rules;
+#[cfg(feature = "runtime")]
+mod processor;
 
 pub mod special;
 
-pub mod lanes;
+pub mod rules;
+
+#[cfg(feature = "runtime")]
+pub mod number;
 
 #[cfg(feature = "runtime")]
 pub mod kernel;
@@ -51,7 +55,7 @@ pub mod smooth;
 pub mod check;
 
 #[cfg(feature = "runtime")]
-pub mod table;
+pub mod printing;
 
 #[cfg(feature = "runtime")]
 pub mod simd;

@@ -1,11 +1,9 @@
 //! One formula at every point of a grid, in SIMD.
 
 use crate::heap::Vec;
-use crate::real::{Lanes, Real};
+use crate::real::Real;
+use crate::real::widths::Points;
 use crate::simd::SimdLevel;
-
-/// Wider than the lanes of an ensemble, since its tape is short.
-pub(crate) type Points = Lanes<32>;
 
 /// A function of `I` numbers at a point, and of any that all points share, with `O` results.
 pub trait Pointwise<const I: usize, const O: usize>: 'static {

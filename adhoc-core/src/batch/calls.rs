@@ -1,7 +1,7 @@
 //! A kernel on vectors. Never inlined, so that it is compiled once for each level however it is used.
 
 use crate::kernel::{self, Handover, Program};
-use crate::lanes::Packed;
+use crate::number::Packed;
 
 /// Both halves.
 #[inline(never)]

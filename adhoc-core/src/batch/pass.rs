@@ -10,7 +10,7 @@ use super::Floats;
 use super::calls::{begin, finish, part_of, whole};
 use crate::host::UNFILLED;
 use crate::kernel::{Handover, Program};
-use crate::lanes::Packed;
+use crate::number::Packed;
 use crate::simd::Job;
 
 /// Rows whose slots are filled together. Loading a vector straight after storing its lanes one by

@@ -6,15 +6,9 @@ use std::ops::Range;
 
 use super::{Ensemble, Means, Paths};
 use crate::real::slopes::reported;
-use crate::real::{Lanes, Real, Tangent};
+use crate::real::widths::{DIRECTIONS, Moving, Wide};
+use crate::real::{Real, Tangent};
 use crate::tape::{Tape, Var};
-
-pub(crate) type Wide = Lanes<8>;
-
-/// The rows of a Hessian that one pass gives.
-const DIRECTIONS: usize = 2;
-
-pub(crate) type Moving<T> = Tangent<'static, T, DIRECTIONS>;
 
 /// The settings that decide a run's bits.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -15,7 +15,6 @@ pub use partial::{MergeError, Partial};
 use crate::real::Real;
 use crate::simd::SimdLevel;
 use block::Plan;
-pub(crate) use block::{Moving, Wide};
 
 /// The paths in a block.
 pub const BLOCK: u64 = 64;

@@ -13,11 +13,11 @@ use super::program::run;
 use super::{Kernel, Program};
 use crate::heap::Vec;
 use crate::host::UNFILLED;
-use crate::lanes::{Lanes, Number, Packed};
+use crate::number::{Number, Packed};
 use crate::real::arrays::from_fn;
 use crate::real::vectors::{load, on_plain, store};
 use crate::real::{Real, Tangent};
-use crate::rules::{Binary, BinaryFunctions, Ternary, Unary, UnaryFunctions};
+use crate::rules::{Binary, Ternary, Unary};
 use crate::simd::{Job, SimdLevel};
 
 /// What is shown the slopes of a kernel, result by result.
@@ -302,7 +302,7 @@ impl<T: Real> Neg for OnReal<T> {
     }
 }
 
-impl<T: Real> Lanes for OnReal<T> {
+impl<T: Real> Number for OnReal<T> {
     type Mask = T::Mask;
 
     const PLAIN_ROWS: usize = if T::IS_PLAIN { T::LANES } else { 0 };
@@ -313,7 +313,7 @@ impl<T: Real> Lanes for OnReal<T> {
         if T::LANES > 1 { SimdLevel::PORTABLE.scope(apply) } else { apply() }
     }
 
-    crate::lanes::inlined! {
+    crate::number::inlined! {
         fn row(self, row: usize) -> f64 { T::lane(self.0, row) }
         fn set_row(&mut self, row: usize, value: f64) { T::set_lane(&mut self.0, row, value) }
         fn splat(self, value: f64) -> Self { Self(value.into()) }
@@ -332,7 +332,3 @@ impl<T: Real> Lanes for OnReal<T> {
         fn ternary(op: Ternary, [x, y, z]: [Self; 3]) -> Self { Self(T::ternary(op, [x.0, y.0, z.0])) }
     }
 }
-
-impl<T: Real> UnaryFunctions for OnReal<T> {}
-
-impl<T: Real> BinaryFunctions for OnReal<T> {}

@@ -5,7 +5,7 @@
 //! range has its derivatives computed again on [`Wide`] numbers.
 
 use super::{Values, Wide};
-use crate::lanes::Number;
+use crate::number::Number;
 
 /// The second half of a program, which also writes its `B` bases.
 type Half<const N: usize, const M: usize, const O: usize, const B: usize> =

@@ -31,7 +31,7 @@ pub use wide::Wide;
 
 use crate::fallback::Fallback;
 use crate::heap::Vec;
-use crate::lanes::Number;
+use crate::number::Number;
 
 /// A compiled function, as a zero-sized type: `call::Kernel` for `#[differentiate] fn call`.
 ///

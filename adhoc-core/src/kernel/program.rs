@@ -1,6 +1,6 @@
 //! The straight line that generated code holds, and how one row or a vector of rows goes through it.
 
-use crate::lanes::{Lanes, Number};
+use crate::number::Number;
 
 /// From this many operations on, fused multiply-add pays for a call and for a second copy of `eval`.
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -42,7 +42,7 @@ pub trait Program<const P: usize, const S: usize, const O: usize> {
 }
 
 /// `N` numbers and `M` masks, which one part of a program leaves for another.
-pub type Values<L, const N: usize, const M: usize> = ([L; N], [<L as Lanes>::Mask; M]);
+pub type Values<L, const N: usize, const M: usize> = ([L; N], [<L as Number>::Mask; M]);
 
 /// [`Values`] to be overwritten.
 #[inline(always)]
@@ -92,7 +92,7 @@ pub fn eval<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>
 ) -> [f64; O] {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     if const { K::OPERATIONS >= LEAST_DISPATCHED }
-        && let Some(simd) = crate::simd::best().as_avx2()
+        && let Some(simd) = crate::processor::best().as_avx2()
     {
         let zero = crate::simd::fused::Fused(0.0, simd);
         return zero.enable(

@@ -2,8 +2,8 @@
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::lanes::Lanes;
-use crate::rules::{Binary, BinaryFunctions, Ternary, Unary, UnaryFunctions};
+use crate::number::Number;
+use crate::rules::{Binary, Ternary, Unary};
 
 /// `fraction * 2^exponent`. Zeros, infinities and NaN are in the fraction, and behave as in `f64`.
 #[derive(Clone, Copy, Debug)]
@@ -87,7 +87,7 @@ impl Neg for Wide {
     }
 }
 
-impl Lanes for Wide {
+impl Number for Wide {
     type Mask = bool;
 
     fn splat(self, value: f64) -> Self {
@@ -140,11 +140,7 @@ impl Lanes for Wide {
     fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
         op.value(operands.map(Self::narrowed)).into()
     }
-}
 
-impl UnaryFunctions for Wide {}
-
-impl BinaryFunctions for Wide {
     fn powf(self, exponent: Self) -> Self {
         self.power(exponent, Binary::Powf)
     }

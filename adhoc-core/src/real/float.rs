@@ -11,7 +11,7 @@ impl Real for f64 {
     const IS_PLAIN: bool = true;
     const LANES: usize = 1;
 
-    crate::lanes::inlined! {
+    crate::number::inlined! {
         fn is_below(self, other: Self) -> bool { self < other }
         fn is_equal_to(self, other: Self) -> bool { self == other }
         fn select(mask: bool, a: Self, b: Self) -> Self { if mask { a } else { b } }

@@ -20,6 +20,8 @@ pub(crate) mod arrays;
 
 pub(crate) mod vectors;
 
+pub(crate) mod widths;
+
 use core::fmt::Debug;
 use core::iter::{Product, Sum};
 use core::ops::{

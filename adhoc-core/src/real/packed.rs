@@ -5,7 +5,7 @@ use core::ops::{BitAnd, BitOr, Not};
 use super::Real;
 use super::arrays::from_fn;
 use super::operators::operators;
-use crate::lanes::Packed;
+use crate::number::Packed;
 use crate::rules::{Binary, Ternary, Unary};
 use crate::simd::{Job, SimdLevel};
 
@@ -116,7 +116,7 @@ impl Job for InPlace<'_> {
     fn run<L: Packed>(self, mut lanes: L) {
         for numbers in self.1.chunks_mut(L::WIDTH) {
             lanes.as_mut_slice()[..numbers.len()].copy_from_slice(numbers);
-            numbers.copy_from_slice(&self.0.on_lanes(lanes).as_slice()[..numbers.len()]);
+            numbers.copy_from_slice(&lanes.unary(self.0).as_slice()[..numbers.len()]);
         }
     }
 }

@@ -135,7 +135,7 @@ impl<T: Real> Arithmetic for Guarded<T> {
         Self::new(T::binary(op, self.plain(), other.plain()))
     }
 
-    crate::lanes::inlined! {
+    crate::number::inlined! {
         fn constant(self, value: f64) -> Self {
             Self { value: value.into(), is_live: (value != 0.0).into() }
         }

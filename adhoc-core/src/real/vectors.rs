@@ -1,7 +1,7 @@
 //! The lanes of a plain number, in the processor's vectors.
 
 use super::Real;
-use crate::lanes::Packed;
+use crate::number::Packed;
 use crate::simd::{Job, SimdLevel};
 
 /// Runs a job on `f64`, or if `T` has several lanes on the processor's vectors.

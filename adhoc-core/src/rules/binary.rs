@@ -3,7 +3,6 @@
 use super::recurrences::{Radial, falling, power, sign};
 use super::{Arithmetic, Spelling, Unary, spelling};
 use crate::float::Float;
-use crate::lanes::Lanes;
 use crate::special;
 
 /// Expands rows of `Variant name [spelling] = value => partial derivative;`.
@@ -31,9 +30,17 @@ macro_rules! table {
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn value(self, x: f64, y: f64) -> f64 {
                 match self {
-                    $(Self::$variant => BinaryFunctions::$name(x, y),)*
+                    $(Self::$variant => Self::$name(x, y),)*
                 }
             }
+
+            $(
+                #[inline]
+                pub(crate) fn $name(x: f64, y: f64) -> f64 {
+                    let value: fn(f64, f64) -> f64 = $value;
+                    value(x, y)
+                }
+            )*
 
             /// Given `z = f(x, y)`, the derivative `i` times in `x` and `j` times in `y`, for
             /// `i + j > 0`.
@@ -54,17 +61,6 @@ macro_rules! table {
         }
         #[cfg(feature = "runtime")]
         pub(crate) use binary_rows;
-
-        /// The primitives of two arguments on lanes: lane by lane, unless overridden.
-        pub trait BinaryFunctions: Lanes {
-            $(
-                #[doc = concat!("`", stringify!($name), "` of each pair of lanes.")]
-                #[inline]
-                fn $name(self, other: Self) -> Self {
-                    self.zip(other, Binary::$variant, $value)
-                }
-            )*
-        }
     };
 }
 

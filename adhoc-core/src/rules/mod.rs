@@ -19,11 +19,11 @@ mod monomials;
 
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-pub use binary::{Binary, BinaryFunctions};
+pub use binary::Binary;
 pub use monomials::{combinations, factorials};
 pub use recurrences::binomial;
 pub use ternary::Ternary;
-pub use unary::{Unary, UnaryFunctions};
+pub use unary::Unary;
 #[cfg(feature = "runtime")]
 pub(crate) use {binary::binary_rows, unary::unary_rows};
 
@@ -69,7 +69,7 @@ pub trait Arithmetic:
 /// How users write a primitive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Spelling {
-    /// Its name in [`UnaryFunctions`] or [`BinaryFunctions`].
+    /// Its name, which for one or two arguments is that of a method of `Number`.
     pub name: &'static str,
     /// Whether `f64` has a method of that name.
     pub method: bool,

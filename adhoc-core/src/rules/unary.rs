@@ -7,7 +7,6 @@ use super::recurrences::{
 };
 use super::{Arithmetic, Binary, Spelling, spelling};
 use crate::float::Float;
-use crate::lanes::Lanes;
 use crate::special;
 
 /// Expands rows of `Variant name [spelling] = value => derivatives;`.
@@ -34,16 +33,17 @@ macro_rules! table {
             /// Its value.
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn value(self, x: f64) -> f64 {
-                self.on_lanes(x)
-            }
-
-            /// Its value in each lane.
-            #[inline(always)]
-            pub fn on_lanes<L: UnaryFunctions>(self, x: L) -> L {
                 match self {
-                    $(Self::$variant => UnaryFunctions::$name(x),)*
+                    $(Self::$variant => Self::$name(x),)*
                 }
             }
+
+            $(
+                #[inline]
+                pub(crate) fn $name(x: f64) -> f64 {
+                    $value(x)
+                }
+            )*
 
             /// Given `y = f(x)`, sets `out[k]` to the derivative of order `k + 1` at `x`.
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -63,17 +63,6 @@ macro_rules! table {
         }
         #[cfg(feature = "runtime")]
         pub(crate) use unary_rows;
-
-        /// The primitives of one argument on lanes: lane by lane, unless overridden.
-        pub trait UnaryFunctions: Lanes {
-            $(
-                #[doc = concat!("`", stringify!($name), "` of each lane.")]
-                #[inline]
-                fn $name(self) -> Self {
-                    self.map(Unary::$variant, $value)
-                }
-            )*
-        }
     };
 }
 

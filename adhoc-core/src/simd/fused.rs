@@ -4,8 +4,8 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::Simd;
 
-use crate::lanes::{Lanes, inlined};
-use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
+use crate::number::{Number, inlined};
+use crate::rules::{Binary, Unary};
 
 /// An `f64` with the functions of `f64`, and proof of the instruction set `S`.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ impl<S> Neg for Fused<S> {
     }
 }
 
-impl<S: Simd> Lanes for Fused<S> {
+impl<S: Simd> Number for Fused<S> {
     type Mask = bool;
 
     const PLAIN_ROWS: usize = 1;
@@ -57,7 +57,3 @@ impl<S: Simd> Lanes for Fused<S> {
         }
     }
 }
-
-impl<S: Simd> UnaryFunctions for Fused<S> {}
-
-impl<S: Simd> BinaryFunctions for Fused<S> {}

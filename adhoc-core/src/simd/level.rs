@@ -2,9 +2,8 @@
 
 use core::fmt::{self, Display, Formatter};
 
-use fearless_simd::Level;
-
-use crate::lanes::Packed;
+use crate::number::Packed;
+use crate::processor::best;
 
 /// An instruction set that this processor can run batches on.
 ///
@@ -20,15 +19,6 @@ enum Isa {
     Avx2,
     Neon,
     Portable,
-}
-
-/// The best level of this processor. Without `std` nothing is detected, so it is the target's.
-#[inline(always)]
-pub(crate) fn best() -> Level {
-    #[cfg(feature = "std")]
-    return Level::new();
-    #[cfg(not(feature = "std"))]
-    Level::baseline()
 }
 
 #[cfg(feature = "std")]

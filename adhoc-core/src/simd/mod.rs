@@ -7,9 +7,5 @@ mod vector;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) mod fused;
 
-pub(crate) mod row;
-
-pub mod maths;
-
+pub(crate) use level::Job;
 pub use level::SimdLevel;
-pub(crate) use level::{Job, best};

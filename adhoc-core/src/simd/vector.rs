@@ -1,4 +1,4 @@
-//! [`Lanes`] for a native vector, and the primitives that have a vector form.
+//! [`Number`] for a native vector, and the primitives that have a vector form.
 
 use core::marker::PhantomData;
 use core::ops::{Add, Div, Mul, Neg, Sub};
@@ -6,9 +6,9 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 use fearless_simd::prelude::*;
 
 use super::Job;
-use super::maths::{self, Doubles};
-use crate::lanes::{Lanes, Packed, inlined};
-use crate::rules::{Binary, BinaryFunctions, Unary, UnaryFunctions};
+use crate::number::{Number, Packed, inlined};
+use crate::rules::{Binary, Unary};
+use crate::special::vector::{self as maths, Doubles};
 
 #[derive(Clone, Copy)]
 struct Vector<S, V>(V, PhantomData<S>);
@@ -50,7 +50,7 @@ impl<S: Simd, V: Doubles<S>> Neg for Vector<S, V> {
     }
 }
 
-impl<S: Simd, V: Doubles<S>> Lanes for Vector<S, V> {
+impl<S: Simd, V: Doubles<S>> Number for Vector<S, V> {
     type Mask = V::Mask;
 
     const PLAIN_ROWS: usize = Self::WIDTH;
@@ -100,21 +100,7 @@ impl<S: Simd, V: Doubles<S>> Lanes for Vector<S, V> {
             }
             both
         }
-    }
-}
 
-impl<S: Simd, V: Doubles<S>> Packed for Vector<S, V> {
-    const WIDTH: usize = V::LEN;
-
-    inlined! {
-        fn load(self, values: &[f64]) -> Self { Self::of(V::from_slice(self.0.token(), values)) }
-        fn as_slice(&self) -> &[f64] { self.0.as_slice() }
-        fn as_mut_slice(&mut self) -> &mut [f64] { self.0.as_mut_slice() }
-    }
-}
-
-impl<S: Simd, V: Doubles<S>> UnaryFunctions for Vector<S, V> {
-    inlined! {
         fn sqrt(self) -> Self { Self::of(self.0.sqrt()) }
         fn exp(self) -> Self { Self::of(maths::exp(self.0)) }
         fn ln(self) -> Self { Self::of(maths::ln(self.0)) }
@@ -132,11 +118,7 @@ impl<S: Simd, V: Doubles<S>> UnaryFunctions for Vector<S, V> {
         fn signum(self) -> Self {
             Self::select(self.equals(self), self.splat(1.0).copysign(self), self)
         }
-    }
-}
 
-impl<S: Simd, V: Doubles<S>> BinaryFunctions for Vector<S, V> {
-    inlined! {
         fn powf(self, other: Self) -> Self { Self::of(maths::powf(self.0, other.0)) }
         fn copysign(self, other: Self) -> Self { Self::of(self.0.copysign(other.0)) }
         fn max(self, other: Self) -> Self {
@@ -145,5 +127,15 @@ impl<S: Simd, V: Doubles<S>> BinaryFunctions for Vector<S, V> {
         fn min(self, other: Self) -> Self {
             Self::select(other.at_most(self) | !self.equals(self), other, self)
         }
+    }
+}
+
+impl<S: Simd, V: Doubles<S>> Packed for Vector<S, V> {
+    const WIDTH: usize = V::LEN;
+
+    inlined! {
+        fn load(self, values: &[f64]) -> Self { Self::of(V::from_slice(self.0.token(), values)) }
+        fn as_slice(&self) -> &[f64] { self.0.as_slice() }
+        fn as_mut_slice(&mut self) -> &mut [f64] { self.0.as_mut_slice() }
     }
 }

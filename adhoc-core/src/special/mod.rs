@@ -1,6 +1,6 @@
-//! Scalar special functions.
+//! The values of the special functions, on `f64` and in vectors.
 //!
-//! None uses `f64::mul_add`, which is a library call in a default x86 build.
+//! No scalar one uses `f64::mul_add`, which is a library call in a default x86 build.
 
 mod bivariate;
 mod error_function;
@@ -9,8 +9,13 @@ mod normal;
 mod polygamma;
 mod scaled_erfc;
 
+#[cfg(feature = "runtime")]
+pub(crate) mod row;
+#[cfg(feature = "runtime")]
+pub mod vector;
+
 mod arithmetic;
-pub(crate) mod coefficients;
+mod coefficients;
 
 pub use bivariate::bivariate_norm_cdf;
 pub use error_function::{erf, erfc, gaussian};

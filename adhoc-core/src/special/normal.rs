@@ -14,7 +14,7 @@ use crate::float::Float;
 #[inline]
 pub fn norm_pdf(x: f64) -> f64 {
     cfg_select! {
-        feature = "runtime" => crate::simd::row::density(x),
+        feature = "runtime" => super::row::density(x),
         _ => portable_normal(x).1,
     }
 }
@@ -26,7 +26,7 @@ pub fn norm_pdf(x: f64) -> f64 {
 #[inline]
 pub fn norm_cdf(x: f64) -> f64 {
     cfg_select! {
-        feature = "runtime" => crate::simd::row::one(x).0,
+        feature = "runtime" => super::row::one(x).0,
         _ => portable_normal(x).0,
     }
 }

@@ -5,7 +5,7 @@ use super::stamps::Key;
 use super::statements::{Entry, Id, Label};
 use super::{Var, local};
 use crate::kernel::{Call, Given, Kernel, Program, SlopeVisitor};
-use crate::lanes::Packed;
+use crate::number::Packed;
 use crate::real::Real;
 use crate::real::arrays::from_fn;
 use crate::real::vectors::{on_plain, store};

@@ -9,8 +9,7 @@ use std::thread::LocalKey;
 use super::recording::Recordings;
 use super::stamps::Key;
 use super::statements::Label;
-use crate::ensemble::{Moving, Wide};
-use crate::pointwise::Points;
+use crate::real::widths::{Moving, Points, Wide};
 use crate::real::{Real, Tangent};
 
 /// With no destructor, a thread-local needs no check that it is alive. [`Sweeper`] frees its memory.

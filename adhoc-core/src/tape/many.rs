@@ -6,7 +6,7 @@ use super::external::External;
 use super::statements::{Entry, Id, Position};
 use super::sweep::{Adjoints, absent_lanes, add_seed, sweep, term};
 use super::{Mark, Tape, Var};
-use crate::lanes::Packed;
+use crate::number::Packed;
 use crate::real::Real;
 use crate::real::slopes::absent;
 use crate::real::vectors::{load, store};

@@ -1,9 +1,10 @@
 //! A pointwise function as one external function, whose sweep runs on a tape of lanes.
 
 use super::{Tape, Var};
-use crate::pointwise::{Points, Pointwise, gather, in_lanes, spread};
+use crate::pointwise::{Pointwise, gather, in_lanes, spread};
 use crate::real::Real;
 use crate::real::slopes::absent;
+use crate::real::widths::Points;
 use crate::simd::SimdLevel;
 
 /// The points of one recording: enough to pay for a sweep and a rewind, and few enough for the cache.

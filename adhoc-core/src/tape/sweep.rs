@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::external::External;
 use super::local;
 use super::statements::{Entry, Id, Label, Position, Statement, Statements, pop, pop_exactly};
-use crate::lanes::Packed;
+use crate::number::Packed;
 use crate::real::Real;
 use crate::real::slopes::{absent, is_absent, product, seed};
 use crate::real::vectors::{load, store};

@@ -49,7 +49,7 @@ fn portable(function: Function) -> Option<fn(f64) -> f64> {
 
 #[cfg(feature = "runtime")]
 pub mod vector {
-    use adhoc_core::simd::maths;
+    use adhoc_core::special::vector as maths;
     use fearless_simd::{Level, prelude::*};
 
     use super::Function;

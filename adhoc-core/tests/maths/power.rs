@@ -1,6 +1,6 @@
 //! The vector `powf`.
 
-use adhoc_core::simd::maths;
+use adhoc_core::special::vector as maths;
 use fearless_simd::Simd;
 
 use crate::engines::vector::{Lanewise, evaluate};

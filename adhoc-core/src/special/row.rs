@@ -8,8 +8,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x2, f64x4};
 
-use super::{best, maths};
-use crate::special::portable_normal;
+use super::{portable_normal, vector};
+use crate::processor::best;
 
 /// `$vector` with `$simd` enabled, or `$portable` if the processor has no fused multiply-add.
 macro_rules! dispatched {
@@ -36,7 +36,7 @@ macro_rules! dispatched {
 
 #[inline]
 pub fn density(x: f64) -> f64 {
-    dispatched!(|simd| maths::norm_pdf(f64x2::splat(simd, x))[0], portable_normal(x).1)
+    dispatched!(|simd| vector::norm_pdf(f64x2::splat(simd, x))[0], portable_normal(x).1)
 }
 
 /// The distribution function, then the density.
@@ -44,7 +44,7 @@ pub fn density(x: f64) -> f64 {
 pub fn one(x: f64) -> (f64, f64) {
     dispatched!(
         |simd| {
-            let (cdf, pdf) = maths::normal(f64x2::splat(simd, x));
+            let (cdf, pdf) = vector::normal(f64x2::splat(simd, x));
             (cdf[0], pdf[0])
         },
         portable_normal(x)
@@ -54,7 +54,7 @@ pub fn one(x: f64) -> (f64, f64) {
 pub fn two(a: f64, b: f64) -> [[f64; 2]; 2] {
     dispatched!(
         |simd| {
-            let (cdf, pdf) = maths::normal(f64x2::splat(simd, a).zip_low(f64x2::splat(simd, b)));
+            let (cdf, pdf) = vector::normal(f64x2::splat(simd, a).zip_low(f64x2::splat(simd, b)));
             [*cdf, *pdf]
         },
         portable([a, b])
@@ -64,7 +64,7 @@ pub fn two(a: f64, b: f64) -> [[f64; 2]; 2] {
 pub fn four(a: f64, b: f64, c: f64, d: f64) -> [[f64; 4]; 2] {
     dispatched!(
         |simd| {
-            let (cdf, pdf) = maths::normal(f64x4::load_array(simd, [a, b, c, d]));
+            let (cdf, pdf) = vector::normal(f64x4::load_array(simd, [a, b, c, d]));
             [*cdf, *pdf]
         },
         portable([a, b, c, d])

@@ -5,7 +5,7 @@ use core::fmt::{self, Display, Formatter};
 use crate::heap::{String, ToString, Vec, format};
 
 /// Writes a line for each output: its name, then its value with the decimal points aligned.
-pub fn write<T: Display>(
+pub fn write_table<T: Display>(
     f: &mut Formatter<'_>,
     names: &[impl AsRef<str>],
     values: &[&T],

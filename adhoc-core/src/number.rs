@@ -2,13 +2,43 @@
 
 use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use crate::rules::{Binary, BinaryFunctions, Ternary, Unary, UnaryFunctions};
-use crate::special::{norm_cdf, norm_pdf};
+use crate::rules::{Binary, Ternary, Unary, binary_rows, unary_rows};
+use crate::special::{norm_cdf, norm_pdf, row};
 
-/// One row, or several.
+macro_rules! unary_methods {
+    ($($variant:ident $name:ident)*) => {
+        $(
+            #[doc = concat!("`", stringify!($name), "` of each lane.")]
+            #[inline]
+            fn $name(self) -> Self {
+                self.map(Unary::$variant, Unary::$name)
+            }
+        )*
+
+        /// The method for `op`.
+        #[inline(always)]
+        fn unary(self, op: Unary) -> Self {
+            match op {
+                $(Unary::$variant => self.$name(),)*
+            }
+        }
+    };
+}
+
+macro_rules! binary_methods {
+    ($($variant:ident $name:ident)*) => {$(
+        #[doc = concat!("`", stringify!($name), "` of each pair of lanes.")]
+        #[inline]
+        fn $name(self, other: Self) -> Self {
+            self.zip(other, Binary::$variant, Binary::$name)
+        }
+    )*};
+}
+
+/// One row, or several. Primitives go lane by lane, unless a type overrides them.
 ///
 /// A value doubles as proof that the processor supports its type, so constructors take `self`.
-pub trait Lanes:
+pub trait Number:
     Copy
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -66,6 +96,9 @@ pub trait Lanes:
     fn map(self, op: Unary, f: impl Fn(f64) -> f64) -> Self;
     /// `op` of each pair of lanes, likewise.
     fn zip(self, other: Self, op: Binary, f: impl Fn(f64, f64) -> f64) -> Self;
+
+    unary_rows!(unary_methods);
+    binary_rows!(binary_methods);
 
     /// `op` of each lane's three numbers, with the bits of the scalar function.
     #[inline]
@@ -130,11 +163,6 @@ pub trait Packed: Number {
     fn as_mut_slice(&mut self) -> &mut [f64];
 }
 
-/// Lanes with every primitive.
-pub trait Number: UnaryFunctions + BinaryFunctions {}
-
-impl<L: UnaryFunctions + BinaryFunctions> Number for L {}
-
 /// Inlines lane methods into the kernel, which is what gives them its instruction set. Not in
 /// debug builds: there each inlined call keeps its own stack slots, and a large kernel's frame
 /// would overflow the stack.
@@ -147,18 +175,15 @@ macro_rules! inlined {
         )*
     };
 }
-#[cfg(feature = "runtime")]
 pub(crate) use inlined;
 
-impl Lanes for f64 {
+impl Number for f64 {
     type Mask = bool;
 
     const PLAIN_ROWS: usize = 1;
 
-    #[cfg(feature = "runtime")]
     #[inline(always)]
     fn normals<const N: usize>(x: [f64; N], _: bool) -> [[f64; N]; 2] {
-        use crate::simd::row;
         let first = |numbers: &[f64]| *numbers.first_chunk().expect("there are at most four");
         match x[..] {
             [a] => <[f64; 2]>::from(row::one(a)).map(|number| [number; N]),
@@ -194,7 +219,3 @@ impl Packed for f64 {
         fn as_mut_slice(&mut self) -> &mut [f64] { core::slice::from_mut(self) }
     }
 }
-
-impl UnaryFunctions for f64 {}
-
-impl BinaryFunctions for f64 {}
