@@ -1,9 +1,14 @@
 //! One formula at every point of a grid, in SIMD.
 
+use core::convert::Infallible;
+
 use crate::heap::Vec;
 use crate::real::Real;
-use crate::real::widths::Points;
+use crate::real::external::Routine;
+use crate::real::widths::{Points, gather, spread};
 use crate::simd::SimdLevel;
+#[cfg(feature = "tape")]
+use crate::{real::external::Adjoint, tape::points::Grid};
 
 /// A function of `I` numbers at a point, and of any that all points share, with `O` results.
 pub trait Pointwise<const I: usize, const O: usize>: 'static {
@@ -30,11 +35,53 @@ pub fn pointwise<T: Real, const I: usize, const O: usize>(
         I > 0 && lengths.iter().all(|&length| length == lengths[0]),
         "columns of {lengths:?} numbers do not make points"
     );
+    let inputs: Vec<&[T]> = [shared].into_iter().chain(columns).collect();
     // Chosen once, so that no kernel has to ask the processor.
-    SimdLevel::current().scope(|| T::pointwise(f, shared, columns))
+    let Ok(results) = SimdLevel::current().scope(|| T::routine(Everywhere(f), &inputs));
+    results
 }
 
-pub(crate) fn one_by_one<T: Real, const I: usize, const O: usize>(
+/// Its inputs are the shared numbers, then each column.
+struct Everywhere<F, const I: usize>(F);
+
+impl<F: Pointwise<I, O>, const I: usize, const O: usize> Routine<O> for Everywhere<F, I> {
+    type Error = Infallible;
+
+    const NEEDS_F64: bool = true;
+
+    fn results<T: Real>(self, inputs: &[&[T]]) -> Result<[Vec<T>; O], Infallible> {
+        let (shared, columns) = (inputs[0], core::array::from_fn(|k| inputs[1 + k]));
+        Ok(if const { T::IS_PLAIN && T::LANES == 1 } {
+            in_lanes(&self.0, shared, columns)
+        } else {
+            one_by_one(&self.0, shared, columns)
+        })
+    }
+
+    #[cfg(feature = "tape")]
+    fn with_adjoint<T: Real + 'static>(
+        self,
+        mut inputs: Vec<Vec<T>>,
+        is_active: impl Fn(usize, usize) -> bool,
+    ) -> Result<([Vec<T>; O], Adjoint<T>), Infallible> {
+        let grid = Grid {
+            shared: inputs[0].iter().enumerate().map(|(k, &x)| (x, is_active(0, k))).collect(),
+            is_active: core::array::from_fn(|k| {
+                (0..inputs[1].len()).any(|point| is_active(1 + k, point))
+            }),
+            columns: core::array::from_fn(|k| core::mem::take(&mut inputs[1 + k])),
+        };
+        let results = in_lanes(&self.0, &inputs[0], grid.columns.each_ref().map(Vec::as_slice));
+        let bytes = size_of_val(&grid.shared[..]) + I * size_of_val(&grid.columns[0][..]);
+        let level = SimdLevel::current();
+        let reverse = Box::new(move |adjoints: Vec<T>| {
+            level.scope(|| grid.reverse(|shared, point| self.0.at(shared, point), &adjoints))
+        });
+        Ok((results, Adjoint { reverse, bytes }))
+    }
+}
+
+fn one_by_one<T: Real, const I: usize, const O: usize>(
     f: &impl Pointwise<I, O>,
     shared: &[T],
     columns: [&[T]; I],
@@ -48,7 +95,7 @@ pub(crate) fn one_by_one<T: Real, const I: usize, const O: usize>(
 }
 
 /// For a `T` that is one plain number.
-pub(crate) fn in_lanes<T: Real, const I: usize, const O: usize>(
+fn in_lanes<T: Real, const I: usize, const O: usize>(
     f: &impl Pointwise<I, O>,
     shared: &[T],
     columns: [&[T]; I],
@@ -65,18 +112,4 @@ pub(crate) fn in_lanes<T: Real, const I: usize, const O: usize>(
     }
     results.iter_mut().for_each(|column| column.truncate(points));
     results
-}
-
-/// Each number in every lane.
-pub(crate) fn spread<T: Real>(numbers: &[T]) -> Vec<Points> {
-    numbers.iter().map(|&number| T::lane(number, 0).into()).collect()
-}
-
-/// Loads the first few of `numbers`. Spare lanes repeat the last, so that they hold nothing unusual.
-#[inline]
-pub(crate) fn gather<T: Real>(lanes: &mut Points, numbers: &[T]) {
-    let numbers = &numbers[..numbers.len().min(Points::LANES)];
-    let (used, spare) = lanes.0.split_at_mut(numbers.len());
-    used.iter_mut().zip(numbers).for_each(|(lane, &number)| *lane = T::lane(number, 0));
-    spare.fill(used[numbers.len() - 1]);
 }

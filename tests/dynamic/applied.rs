@@ -195,6 +195,12 @@ fn a_users_rule_serves_a_second_order_tape() {
 }
 
 #[test]
+fn also_a_tape_of_a_tape() {
+    let slope = |x: &[adhoc::Var]| gradient(|y| ruled::apply(y[0]), x).1[0];
+    assert_eq!(gradient(slope, &[0.5]), (0.5_f64.cos(), vec![-0.5_f64.sin()]));
+}
+
+#[test]
 #[should_panic(expected = "`ruled` calls a function with its own rule")]
 fn and_is_never_taken_for_a_constant_beyond_it() {
     derivatives(|x| ruled::apply(x[0]), &[0.5], 3);

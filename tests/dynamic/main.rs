@@ -4,5 +4,6 @@
 mod support;
 
 mod applied;
+mod first_order;
 mod matrix;
 mod nesting;

@@ -11,8 +11,7 @@ use core::ops::Range;
 pub use column::{BatchError, Column, Floats, row_count};
 
 use crate::heap::Vec;
-use crate::host::UNFILLED;
-use crate::kernel::Program;
+use crate::kernel::{Program, UNFILLED};
 use crate::simd::SimdLevel;
 use crate::threads;
 use pass::{Accumulate, Pass, SlotBlock, Store};

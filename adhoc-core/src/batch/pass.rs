@@ -8,8 +8,7 @@ use core::ops::Range;
 
 use super::Floats;
 use super::calls::{begin, finish, part_of, whole};
-use crate::host::UNFILLED;
-use crate::kernel::{Handover, Program};
+use crate::kernel::{Handover, Program, UNFILLED};
 use crate::number::Packed;
 use crate::simd::Job;
 

@@ -1,20 +1,24 @@
 //! A trace on any numbers: forward for its values, and back for their gradients.
 
+use core::marker::PhantomData;
+
 use super::trace::{CONSTANT, Trace};
 use crate::heap::{Vec, vec};
-use crate::kernel::{Kernel, OnReal, refuse_stale_field};
+use crate::kernel::{Kernel, refuse_stale_field};
 use crate::real::Real;
+use crate::real::external::Replayed;
+use crate::real::on_real::OnReal;
 use crate::real::slopes::{absent, is_absent, product};
 
 /// Far above rounding, relative to the largest number on a trace.
 const MAX_GAP: f64 = 1e-6;
 
 /// The trace of each lane of one call. Lanes may have taken different paths.
-pub struct Replay(Vec<Trace>);
+pub(super) struct Replay<K>(Vec<Trace>, PhantomData<K>);
 
-impl Replay {
+impl<K: Kernel> Replay<K> {
     /// `order` is that of the derivatives to be taken on top of those that `inputs` carry.
-    pub(super) fn new<K: Kernel, T: Real>(
+    pub(super) fn new<T: Real>(
         inputs: &[T],
         order: usize,
         mut trace: impl FnMut(usize) -> Trace,
@@ -36,18 +40,7 @@ impl Replay {
                 refuse_stale_field::<K>(trace.input_of(node));
             }
         }
-        Self(traces)
-    }
-
-    /// The results.
-    pub(crate) fn values<K: Kernel, T: Real>(&self, inputs: &[T]) -> Vec<T> {
-        self.by_lane(|trace| values::<K, T>(trace, inputs))
-    }
-
-    /// Each result, followed by its slope in each input.
-    #[cfg(feature = "tape")]
-    pub(crate) fn gradients<K: Kernel, T: Real>(&self, inputs: &[T]) -> Vec<T> {
-        self.by_lane(|trace| gradients::<K, T>(trace, inputs))
+        Self(traces, PhantomData)
     }
 
     /// Takes each lane from the numbers that its own trace gives.
@@ -62,6 +55,16 @@ impl Replay {
             }
         }
         all
+    }
+}
+
+impl<K: Kernel> Replayed for Replay<K> {
+    fn values<T: Real>(&self, inputs: &[T]) -> Vec<T> {
+        self.by_lane(|trace| values::<K, T>(trace, inputs))
+    }
+
+    fn gradients<T: Real>(&self, inputs: &[T]) -> Vec<T> {
+        self.by_lane(|trace| gradients::<K, T>(trace, inputs))
     }
 }
 

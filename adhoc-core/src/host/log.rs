@@ -3,8 +3,8 @@
 use core::cell::Cell;
 use core::ops::Range;
 
-use super::UNFILLED;
 use crate::heap::Vec;
+use crate::kernel::UNFILLED;
 
 /// For each loop, what its slots held in each of its rounds, in order.
 #[derive(Debug)]

@@ -44,6 +44,3 @@ pub trait Host<Row, Borrowed> {
 /// What a host returns. A `return` that a macro hides from the kernel lacks this wrapper, and so
 /// does not compile.
 pub struct ReturnsMustNotBeHiddenInMacros<T>(pub T);
-
-/// What a slot holds until it is filled. Read as a condition it is false; as a number, NaN.
-pub const UNFILLED: f64 = f64::NAN;

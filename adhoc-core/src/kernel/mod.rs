@@ -18,20 +18,28 @@ mod composition;
 
 mod applied;
 
+mod lines;
+
+mod first_order;
+
+pub(crate) mod stretches;
+
 use generic_array::{ArrayLength, GenericArray};
 
-pub use applied::{Call, Given, SlopeVisitor, hosted};
-pub(crate) use applied::{OnReal, refuse_stale_field};
+pub use crate::real::external::SlopeVisitor;
+pub(crate) use applied::refuse_stale_field;
+pub use applied::{Call, hosted};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
-pub use program::{Handover, Program, Values, blank, eval, zero_where};
+pub use first_order::FirstOrder;
+pub use program::{Handover, Program, UNFILLED, Values, blank, eval, zero_where};
 pub(crate) use program::{run, spoil_each};
 pub use tree::{CalcTree, Kept, new_tree};
 pub use wide::Wide;
 
-use crate::fallback::Fallback;
 use crate::heap::Vec;
 use crate::number::Number;
+use stretches::Fallback;
 
 /// A compiled function, as a zero-sized type: `call::Kernel` for `#[differentiate] fn call`.
 ///

@@ -6,6 +6,9 @@ use crate::number::Number;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 const LEAST_DISPATCHED: usize = 600;
 
+/// What a slot holds until it is filled. Read as a condition it is false; as a number, NaN.
+pub const UNFILLED: f64 = f64::NAN;
+
 /// Computes a function's results, then their derivatives.
 ///
 /// It reads the function's `P` parameters of type `f64`, and `S` slots that the

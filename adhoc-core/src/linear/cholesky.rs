@@ -16,7 +16,7 @@ use crate::real::{Real, Scalar};
 ///
 /// If `matrix` is not square.
 pub fn cholesky<T: Scalar>(matrix: &[T]) -> Result<Vec<T>, SolveError> {
-    T::operate(Cholesky(side(matrix.len())), &[matrix])
+    Cholesky(side(matrix.len())).apply(&[matrix])
 }
 
 #[derive(Clone, Copy)]

@@ -16,7 +16,7 @@ use crate::real::{Real, Scalar};
 pub fn solve<T: Scalar>(matrix: &[T], right: &[T]) -> Result<Vec<T>, SolveError> {
     let (n, entries) = (right.len(), matrix.len());
     assert!(entries == n * n, "the right side has {n} numbers, but the matrix has {entries}");
-    T::operate(Dense(n), &[matrix, right])
+    Dense(n).apply(&[matrix, right])
 }
 
 #[derive(Clone, Copy)]

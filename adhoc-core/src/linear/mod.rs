@@ -16,6 +16,9 @@ pub use tridiagonal::solve_tridiagonal;
 
 use crate::heap::Vec;
 use crate::real::Real;
+#[cfg(feature = "tape")]
+use crate::real::external::Adjoint;
+use crate::real::external::Routine;
 
 /// Why a solver gave no answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,15 +39,46 @@ pub enum SolveError {
 }
 
 /// A function of many numbers with its own adjoint. Written on any `Real`, it is right at any order.
-#[doc(hidden)]
-pub trait Operation: Copy + 'static {
+trait Operation: Copy + 'static {
     /// What the adjoint needs.
     type Saved<T: Real>;
 
     /// The inputs come in parts, whose adjoints lie end to end.
     fn forward<T: Real>(self, inputs: &[&[T]]) -> Result<(Vec<T>, Self::Saved<T>), SolveError>;
     /// Sets the adjoints of the inputs from those of the results.
+    #[cfg_attr(not(feature = "tape"), allow(dead_code, reason = "only a tape calls it"))]
     fn reverse<T: Real>(self, saved: &Self::Saved<T>, adjoints: &[T], inputs: &mut [T]);
+
+    /// The results. On a tape it is one external function.
+    fn apply<T: Real>(self, inputs: &[&[T]]) -> Result<Vec<T>, SolveError> {
+        T::routine(Algebraic(self), inputs).map(|[results]| results)
+    }
+}
+
+struct Algebraic<F>(F);
+
+impl<F: Operation> Routine<1> for Algebraic<F> {
+    type Error = SolveError;
+
+    fn results<T: Real>(self, inputs: &[&[T]]) -> Result<[Vec<T>; 1], SolveError> {
+        Ok([self.0.forward(inputs)?.0])
+    }
+
+    #[cfg(feature = "tape")]
+    fn with_adjoint<T: Real + 'static>(
+        self,
+        inputs: Vec<Vec<T>>,
+        _: impl Fn(usize, usize) -> bool,
+    ) -> Result<([Vec<T>; 1], Adjoint<T>), SolveError> {
+        let parts: Vec<&[T]> = inputs.iter().map(Vec::as_slice).collect();
+        let (results, saved) = self.0.forward(&parts)?;
+        // Each operation saves about as many numbers as it takes and gives.
+        let count: usize = inputs.iter().map(Vec::len).sum();
+        let bytes = (count + results.len()) * size_of::<T>();
+        let reverse =
+            move |adjoints: &[T], gained: &mut [T]| self.0.reverse(&saved, adjoints, gained);
+        Ok(([results], Adjoint::dense(count, bytes, reverse)))
+    }
 }
 
 fn size<T: Real>(number: T) -> f64 {

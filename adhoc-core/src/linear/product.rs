@@ -16,7 +16,7 @@ pub fn product<T: Real>(left: &[T], right: &[T], inner: usize) -> Vec<T> {
         "matrices of {lengths:?} entries cannot share a side of {inner}"
     );
     let shape = Product { rows: left.len() / inner, inner, columns: right.len() / inner };
-    T::operate(shape, &[left, right]).expect("a product always exists")
+    shape.apply(&[left, right]).expect("a product always exists")
 }
 
 #[derive(Clone, Copy)]

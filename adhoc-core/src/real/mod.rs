@@ -10,6 +10,10 @@ mod taylor;
 
 pub mod functions;
 
+pub(crate) mod external;
+
+pub(crate) mod on_real;
+
 pub(crate) mod operators;
 
 pub(crate) mod slopes;
@@ -34,12 +38,9 @@ pub use tangent::Tangent;
 pub(crate) use taylor::all_derivatives;
 pub use taylor::{Derivatives, Taylor, derivatives};
 
-use crate::fallback::Replay;
 use crate::heap::Vec;
-use crate::kernel::{Call, Given, Kernel, Program};
-use crate::linear::{Operation, SolveError};
-use crate::pointwise::{Pointwise, in_lanes, one_by_one};
 use crate::rules::{Binary, Ternary, Unary};
+use external::{Given, Replayed, Routine, StraightLine, evaluate};
 
 pub(crate) mod sealed {
     pub trait Sealed {}
@@ -272,67 +273,32 @@ pub trait Real:
         Self::lanes_mut(x)[lane] = value;
     }
 
-    /// A kernel's `R` results.
+    /// The `R` results of a straight line.
     #[doc(hidden)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn apply<
-        'a,
-        K: Kernel + Program<P, S, O>,
-        const P: usize,
-        const S: usize,
-        const O: usize,
-        const R: usize,
-    >(
-        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    fn straight_line<'a, F: StraightLine<O>, const O: usize, const R: usize>(
+        line: F,
+        given: impl Given<'a, Self>,
     ) -> [Self; R]
     where
         Self: 'a,
     {
-        call.values()
+        evaluate::<F, Self, false, O, R>(line, given)
     }
 
-    /// Its outputs, of which only the values and first derivatives need be set. It must have those.
+    /// The results of a routine.
     #[doc(hidden)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn first_order<
-        'a,
-        K: Kernel + Program<P, S, O>,
-        const P: usize,
-        const S: usize,
-        const O: usize,
-    >(
-        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
-    ) -> [Self; O]
-    where
-        Self: 'a,
-    {
-        call.outputs()
-    }
-
-    /// The results of an operation that has its own adjoint.
-    #[doc(hidden)]
-    fn operate(operation: impl Operation, inputs: &[&[Self]]) -> Result<Vec<Self>, SolveError> {
-        Ok(operation.forward(inputs)?.0)
-    }
-
-    /// The results of a function at each point of columns that are equally long.
-    #[doc(hidden)]
-    fn pointwise<const I: usize, const O: usize>(
-        f: impl Pointwise<I, O>,
-        shared: &[Self],
-        columns: [&[Self]; I],
-    ) -> [Vec<Self>; O] {
-        if const { Self::IS_PLAIN && Self::LANES == 1 } {
-            in_lanes(&f, shared, columns)
-        } else {
-            one_by_one(&f, shared, columns)
-        }
+    fn routine<F: Routine<N>, const N: usize>(
+        routine: F,
+        inputs: &[&[Self]],
+    ) -> Result<[Vec<Self>; N], F::Error> {
+        routine.results(inputs)
     }
 
     /// The results of a function that falls back.
     #[doc(hidden)]
-    fn replay<K: Kernel>(replay: &Replay, inputs: &[Self]) -> Vec<Self> {
-        replay.values::<K, Self>(inputs)
+    fn replay(replay: &impl Replayed, inputs: &[Self]) -> Vec<Self> {
+        replay.values(inputs)
     }
 }
 

@@ -4,11 +4,11 @@ use core::marker::PhantomData;
 
 use super::Real;
 use super::arrays::from_fn;
+use super::external::{Given, SlopeVisitor, StraightLine, within};
 use super::operators::{as_value, operators, scalar};
 use super::rescale::rescaled;
 use super::slopes::{self, ONCE_IN, Partials, absent, product, reported};
 use crate::heap::Vec;
-use crate::kernel::{Call, Given, Kernel, Program};
 use crate::rules::{Binary, Ternary, Unary};
 
 /// Makes a lifetime a name: two that differ cannot be made to agree.
@@ -62,15 +62,6 @@ impl<T: Real, const N: usize> Tangent<'_, T, N> {
         Self { value, derivatives: from_fn(derivative), brand: PhantomData }
     }
 
-    /// A result with this slope in each of `inputs`, by position.
-    #[inline]
-    fn chained(value: T, inputs: impl Iterator<Item = Self>, slope: impl Fn(usize) -> T) -> Self {
-        inputs.enumerate().fold(Self::constant(value), |sum, (position, input)| {
-            let term = input.scaled(|| slope(position) + 0.0);
-            Self::new(value, |k| sum.derivatives[k] + term[k])
-        })
-    }
-
     /// Its derivatives times a slope, which is not computed if they are all absent.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scaled(self, slope: impl FnOnce() -> T) -> [T; N] {
@@ -120,53 +111,26 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
     }
 
     #[inline]
-    fn apply<
-        'a,
-        K: Kernel + Program<P, S, O>,
-        const P: usize,
-        const S: usize,
-        const O: usize,
-        const R: usize,
-    >(
-        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
+    fn straight_line<'a, F: StraightLine<O>, const O: usize, const R: usize>(
+        line: F,
+        given: impl Given<'a, Self>,
     ) -> [Self; R]
     where
         Self: 'a,
     {
-        let inputs = || (0..K::INPUTS.len()).map(|input| *call.input(input));
-        call.map(|x| &x.value)
-            .linearize(|value, slopes| Self::chained(value, inputs(), |k| slopes[k]))
-    }
-
-    #[inline]
-    fn first_order<
-        'a,
-        K: Kernel + Program<P, S, O>,
-        const P: usize,
-        const S: usize,
-        const O: usize,
-    >(
-        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
-    ) -> [Self; O]
-    where
-        Self: 'a,
-    {
-        if const { K::HESSIAN.is_empty() } {
-            return call.outputs();
-        }
-        let (outputs, count) = (call.map(|x| &x.value).outputs(), K::INPUTS.len());
-        let rows = K::GRADIENT.iter().copied().zip(K::HESSIAN.chunks_exact(count));
-        let mut moving: [Self; O] = from_fn(|k| Self::constant(outputs[k]));
-        for start in (0..O).step_by(K::ENTRIES) {
-            for (position, slopes) in [(0, K::GRADIENT)].into_iter().chain(rows.clone()) {
-                let inputs = (0..count).map(|input| *call.input(input));
-                moving[start + position] =
-                    Self::chained(outputs[start + position], inputs, |input| {
-                        outputs[start + slopes[input]]
-                    });
-            }
-        }
-        moving
+        let outputs = line.linearized(within(given, |x| &x.value));
+        let mut chain = Chain {
+            term: |operand: usize, output: usize| {
+                given(operand).scaled(|| {
+                    if F::MARKS_ABSENCE { outputs[output] } else { outputs[output] + 0.0 }
+                })
+            },
+            value: |result: usize| outputs[result * F::STRIDE],
+            sum: [absent(); N],
+            results: [Self::from(0.0); R],
+        };
+        F::visit_slopes(&mut chain);
+        chain.results
     }
 
     fn order(numbers: &[Self]) -> usize {
@@ -176,5 +140,32 @@ impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
     #[inline]
     fn is_constant(x: Self) -> T::Mask {
         x.derivatives.into_iter().fold(T::is_constant(x.value), |all, d| all & T::is_absent(d))
+    }
+}
+
+/// The chain rule across a straight line.
+struct Chain<'a, T: Real, F, V, const N: usize, const R: usize> {
+    /// The derivatives of an operand, times the slope at a position.
+    term: F,
+    value: V,
+    sum: [T; N],
+    results: [Tangent<'a, T, N>; R],
+}
+
+impl<T: Real, F, V, const N: usize, const R: usize> SlopeVisitor for Chain<'_, T, F, V, N, R>
+where
+    F: Fn(usize, usize) -> [T; N],
+    V: Fn(usize) -> T,
+{
+    #[inline]
+    fn slope(&mut self, operand: usize, output: usize) {
+        let term = (self.term)(operand, output);
+        self.sum = from_fn(|k| self.sum[k] + term[k]);
+    }
+
+    #[inline]
+    fn result(&mut self, number: usize) {
+        self.results[number] = Tangent::new((self.value)(number), |k| self.sum[k]);
+        self.sum = [absent(); N];
     }
 }

@@ -1,6 +1,7 @@
 //! The numbers that this crate's own drivers run on. The tape keeps a thread-local for each.
 
-use super::Lanes;
+use super::{Lanes, Real};
+use crate::heap::Vec;
 
 /// The paths of an ensemble that share a number.
 #[cfg(feature = "tape")]
@@ -16,3 +17,17 @@ pub const DIRECTIONS: usize = 2;
 /// A number of such a pass.
 #[cfg(feature = "tape")]
 pub type Moving<T> = super::Tangent<'static, T, DIRECTIONS>;
+
+/// Each number in every lane.
+pub fn spread<T: Real>(numbers: &[T]) -> Vec<Points> {
+    numbers.iter().map(|&number| T::lane(number, 0).into()).collect()
+}
+
+/// Loads the first few of `numbers`. Spare lanes repeat the last, so that they hold nothing unusual.
+#[inline]
+pub fn gather<T: Real>(lanes: &mut Points, numbers: &[T]) {
+    let numbers = &numbers[..numbers.len().min(Points::LANES)];
+    let (used, spare) = lanes.0.split_at_mut(numbers.len());
+    used.iter_mut().zip(numbers).for_each(|(lane, &number)| *lane = T::lane(number, 0));
+    spare.fill(used[numbers.len() - 1]);
+}

@@ -7,16 +7,13 @@ use super::Var;
 use super::local;
 use super::statements::{Id, Label};
 use crate::real::Real;
+use crate::real::external::Adjoint;
 use crate::real::slopes::is_absent;
-
-/// From the adjoints of an external function's results, what those of its inputs gain. Any of
-/// either may be absent.
-type Reverse<T> = dyn Fn(Vec<T>) -> Vec<T>;
 
 pub(super) struct External<T> {
     runs: Vec<Run>,
     pub results: Range<Id>,
-    reverse: Box<Reverse<T>>,
+    adjoint: Adjoint<T>,
     /// What it and those before it hold.
     pub bytes: usize,
 }
@@ -38,18 +35,16 @@ impl<T: Real + 'static> Var<T> {
         values: &[T],
         reverse: impl Fn(&[T], &mut [T]) + 'static,
     ) -> Vec<Self> {
-        let bytes = size_of_val(&reverse);
-        let [results] =
-            Self::external_of_size(&[inputs], [values], bytes, dense(inputs.len(), reverse));
+        let adjoint = Adjoint::dense(inputs.len(), size_of_val(&reverse), reverse);
+        let [results] = Self::with_adjoint(&[inputs], [values], adjoint);
         results
     }
 
     /// The same, with inputs and results in several parts, whose adjoints lie end to end.
-    pub(super) fn external_of_size<const N: usize>(
+    pub(super) fn with_adjoint<const N: usize>(
         inputs: &[&[Self]],
         values: [&[T]; N],
-        saved_bytes: usize,
-        reverse: Box<Reverse<T>>,
+        adjoint: Adjoint<T>,
     ) -> [Vec<Self>; N] {
         let (mut runs, mut position) = (Vec::new(), 0);
         let follows = |a: &Self, b: &Self| b.key == a.key.plus(a.is_active().into());
@@ -63,14 +58,14 @@ impl<T: Real + 'static> Var<T> {
         if count == 0 || runs.is_empty() {
             return values.map(|part| part.iter().copied().map(Self::constant).collect());
         }
-        let own_bytes = size_of::<External<T>>() + size_of_val(&runs[..]) + saved_bytes;
+        let own_bytes = size_of::<External<T>>() + size_of_val(&runs[..]) + adjoint.bytes;
         let mut next = local::with(|all| {
             let recording = &mut all.current;
             recording.check_memory();
             let first = recording.push_run(Label::External, count);
             let results = first.id()..recording.next.id();
             let bytes = recording.external_bytes() + own_bytes;
-            let external = External { runs, results, reverse, bytes };
+            let external = External { runs, results, adjoint, bytes };
             recording.externals.push(Rc::new(external));
             first
         });
@@ -88,24 +83,9 @@ impl<T: Real> External<T> {
         if adjoints.iter().all(|&adjoint| is_absent(adjoint)) {
             return;
         }
-        let gained = (self.reverse)(adjoints);
+        let gained = (self.adjoint.reverse)(adjoints);
         for run in &self.runs {
             add(run.nodes.start, &gained[run.position..][..run.nodes.len()]);
         }
     }
-}
-
-/// Wraps a function of so many inputs that knows only ordinary zeros, and adds to some of them.
-pub(super) fn dense<T: Real + 'static>(
-    inputs: usize,
-    reverse: impl Fn(&[T], &mut [T]) + 'static,
-) -> Box<Reverse<T>> {
-    let present = |numbers: &mut [T]| numbers.iter_mut().for_each(|number| *number += 0.0);
-    Box::new(move |mut adjoints| {
-        let mut gained = vec![T::from(0.0); inputs];
-        present(&mut adjoints);
-        reverse(&adjoints, &mut gained);
-        present(&mut gained);
-        gained
-    })
 }

@@ -4,11 +4,11 @@ pub mod drivers;
 
 mod var;
 
-mod kernels;
+mod lines;
 
 mod external;
 
-mod pointwise;
+pub(crate) mod points;
 
 mod bulk;
 

@@ -1,15 +1,11 @@
 //! The taped number.
 
-use super::external::dense;
 use super::local::{self, push};
 use super::stamps::Key;
 use super::statements::{Id, Label};
-use crate::fallback::Replay;
-use crate::kernel::{Call, Given, Kernel, Program};
-use crate::linear::{Operation, SolveError};
-use crate::pointwise::{Pointwise, one_by_one};
 use crate::real::Real;
 use crate::real::arrays::from_fn;
+use crate::real::external::{Given, Replayed, Routine, StraightLine};
 use crate::real::operators::{as_value, operators, scalar};
 use crate::real::rescale::rescaled;
 use crate::real::slopes::{self, ONCE_IN, Partials, absent, is_absent};
@@ -189,53 +185,33 @@ impl<T: Real + 'static> Real for Var<T> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn apply<
-        'a,
-        K: Kernel + Program<P, S, O>,
-        const P: usize,
-        const S: usize,
-        const O: usize,
-        const R: usize,
-    >(
-        call: &Call<K, Self, impl Given<'a, Self>, P, S, O>,
-    ) -> [Self; R]
-    where
-        Self: 'a,
-    {
-        super::kernels::apply(call)
+    fn straight_line<'a, F: StraightLine<O>, const O: usize, const R: usize>(
+        line: F,
+        given: impl Given<'a, Self>,
+    ) -> [Self; R] {
+        super::lines::record(line, given)
     }
 
-    fn operate(operation: impl Operation, inputs: &[&[Self]]) -> Result<Vec<Self>, SolveError> {
-        let values: Vec<Vec<T>> = inputs.iter().map(|part| Self::values(part)).collect();
-        let parts: Vec<&[T]> = values.iter().map(Vec::as_slice).collect();
-        let (results, saved) = operation.forward(&parts)?;
-        // Each operation saves about as many numbers as it takes and gives.
-        let count: usize = inputs.iter().map(|part| part.len()).sum();
-        let bytes = (count + results.len()) * size_of::<T>();
-        let reverse =
-            move |adjoints: &[T], gained: &mut [T]| operation.reverse(&saved, adjoints, gained);
-        let [results] = Self::external_of_size(inputs, [&results], bytes, dense(count, reverse));
-        Ok(results)
-    }
-
-    fn pointwise<const I: usize, const O: usize>(
-        f: impl Pointwise<I, O>,
-        shared: &[Self],
-        columns: [&[Self]; I],
-    ) -> [Vec<Self>; O] {
-        if const { T::IS_PLAIN && T::LANES == 1 } {
-            super::pointwise::record(f, shared, columns)
+    fn routine<F: Routine<N>, const N: usize>(
+        routine: F,
+        inputs: &[&[Self]],
+    ) -> Result<[Vec<Self>; N], F::Error> {
+        if const { F::NEEDS_F64 && !(T::IS_PLAIN && T::LANES == 1) } {
+            routine.results(inputs)
         } else {
-            one_by_one(&f, shared, columns)
+            let values = inputs.iter().map(|part| Self::values(part)).collect();
+            let (results, adjoint) =
+                routine.with_adjoint(values, |part, k| inputs[part][k].is_active())?;
+            Ok(Self::with_adjoint(inputs, results.each_ref().map(Vec::as_slice), adjoint))
         }
     }
 
-    fn replay<K: Kernel>(replay: &Replay, inputs: &[Self]) -> Vec<Self> {
+    fn replay(replay: &impl Replayed, inputs: &[Self]) -> Vec<Self> {
         let values = Self::values(inputs);
         if !inputs.iter().any(|input| input.is_active()) {
-            return T::replay::<K>(replay, &values).into_iter().map(Self::constant).collect();
+            return T::replay(replay, &values).into_iter().map(Self::constant).collect();
         }
-        let numbers = replay.gradients::<K, T>(&values);
+        let numbers = replay.gradients(&values);
         let results = numbers.chunks_exact(1 + inputs.len());
         results
             .map(|result| {

@@ -34,7 +34,7 @@ pub fn solve_tridiagonal<T: Scalar>(
     if n == 0 {
         return Ok(Vec::new());
     }
-    T::operate(Tridiagonal, &[lower, diagonal, upper, right])
+    Tridiagonal.apply(&[lower, diagonal, upper, right])
 }
 
 #[derive(Clone, Copy)]

@@ -1,66 +1,56 @@
-//! A kernel on the tape: one statement for each result.
+//! A straight line on the tape: one statement for each result.
 
 use super::recording::Recordings;
 use super::stamps::Key;
 use super::statements::{Entry, Id, Label};
 use super::{Var, local};
-use crate::kernel::{Call, Given, Kernel, Program, SlopeVisitor};
 use crate::number::Packed;
 use crate::real::Real;
 use crate::real::arrays::from_fn;
-use crate::real::vectors::{on_plain, store};
+use crate::real::external::{Given, SlopeVisitor, StraightLine, within};
+use crate::real::slopes::is_absent;
+use crate::real::vectors::{load, on_plain, store};
 use crate::simd::Job;
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn apply<'a, K, T, const P: usize, const S: usize, const O: usize, const R: usize>(
-    call: &Call<K, Var<T>, impl Given<'a, Var<T>>, P, S, O>,
-) -> [Var<T>; R]
-where
-    K: Kernel + Program<P, S, O>,
-    T: Real + 'static,
-{
-    let values = call.map(|x| &x.value);
-    let mut any = Any(call.map_to(|x| x.key), false);
-    K::visit_slopes(&mut any);
-    if const { K::GRADIENT.is_empty() } {
-        let inputs = || (0..K::INPUTS.len()).map(|input| *call.input(input));
-        if inputs().any(Var::is_active) {
-            return values.linearize(|value, slopes| {
-                Var::with_gradient(value, inputs().zip(slopes.iter().copied()))
-            });
-        }
-    }
+pub(super) fn record<'a, F: StraightLine<O>, T: Real + 'static, const O: usize, const R: usize>(
+    line: F,
+    given: impl Given<'a, Var<T>>,
+) -> [Var<T>; R] {
+    let (values, keys) = (within(given, |x| &x.value), within(given, |x| &x.key));
+    let mut any = Any(keys, false);
+    F::visit_slopes(&mut any);
     if !any.1 {
-        let values: [T; R] = values.apply();
+        let values: [T; R] = T::straight_line(line, values);
         return from_fn(|k| Var::constant(values[k]));
     }
     let mut results = [Var::from(0.0); R];
-    if const { T::IS_PLAIN } {
-        on_plain::<T>(InVectors { call: *call, results: &mut results });
+    if const { T::IS_PLAIN && F::RUNS_SLOPES } {
+        on_plain::<T>(InVectors { line, given, results: &mut results });
     } else {
-        let outputs = T::first_order(&values);
+        let outputs = line.linearized(values);
         local::with(|all| {
-            let is_dense = check(call, all);
-            let (next, room) = (all.current.next, all.current.room(K::SLOPES));
+            let is_dense = check::<F, T, O>(keys, all);
+            let (next, room) = (all.current.next, all.current.room(F::SLOPES));
             let put = |output: usize, place: &mut T| *place = outputs[output];
-            let (entries, nodes) = write(call, put, is_dense, room, next, &mut results);
+            let (entries, nodes) = write::<F, T, O>(keys, put, is_dense, room, next, &mut results);
             all.current.commit(entries, nodes);
         });
     }
     results
 }
 
-/// Reads the inputs' lanes where they are, and writes the slopes straight to the tape.
-struct InVectors<'r, C, T: Real + 'static, const R: usize> {
-    call: C,
+/// Reads the operands' lanes where they are, and writes the slopes straight to the tape.
+struct InVectors<'r, F, G, T: Real + 'static, const O: usize, const R: usize> {
+    line: F,
+    given: G,
     results: &'r mut [Var<T>; R],
 }
 
-impl<'a, K, T, G, const P: usize, const S: usize, const O: usize, const R: usize> Job
-    for InVectors<'_, Call<K, Var<T>, G, P, S, O>, T, R>
+impl<'a, F, G, T, const O: usize, const R: usize> Job for InVectors<'_, F, G, T, O, R>
 where
+    F: StraightLine<O>,
     G: Given<'a, Var<T>>,
-    K: Kernel + Program<P, S, O>,
     T: Real + 'static,
 {
     #[inline(always)]
@@ -70,20 +60,23 @@ where
 
     #[inline(always)]
     fn run<L: Packed>(self, lanes: L) {
-        let Self { call, results } = self;
+        let Self { line, given, results } = self;
+        let keys = within(given, |x| &x.key);
         local::with::<T, _>(
             #[inline(always)]
             |all| {
-                let is_dense = check(&call, all);
-                let (next, room) = (all.current.next, all.current.room(K::SLOPES));
+                let is_dense = check::<F, T, O>(keys, all);
+                let (next, room) = (all.current.next, all.current.room(F::SLOPES));
                 let (mut entries, mut nodes) = (0, 0);
                 for first in (0..T::LANES).step_by(L::WIDTH) {
-                    let ((parameters, slots), mut outputs) =
-                        (call.in_vector(lanes, first), [lanes; O]);
-                    // As with operators, an undefined value spoils its derivatives when it is seeded.
-                    K::run(&parameters, &slots, &mut outputs);
-                    (entries, nodes) = write(
-                        &call,
+                    let mut outputs = [lanes; O];
+                    line.run::<L, true>(
+                        #[cfg_attr(not(debug_assertions), inline(always))]
+                        |operand| load(lanes, given(operand), first),
+                        &mut outputs,
+                    );
+                    (entries, nodes) = write::<F, T, O>(
+                        keys,
                         #[inline(always)]
                         |output, value| store(outputs[output], value, first),
                         is_dense,
@@ -100,39 +93,31 @@ where
 
 /// Panics unless each active operand is on the tape, and tells whether all are active.
 #[inline(always)]
-fn check<'a, K, T, const P: usize, const S: usize, const O: usize>(
-    call: &Call<K, Var<T>, impl Given<'a, Var<T>>, P, S, O>,
+fn check<'a, F: StraightLine<O>, T: Real + 'static, const O: usize>(
+    key: impl Given<'a, Key>,
     all: &mut Recordings<T>,
-) -> bool
-where
-    K: Kernel + Program<P, S, O>,
-    T: Real + 'static,
-{
-    let mut checker = Checker { key: call.map_to(|x| x.key), all, is_dense: true };
-    K::visit_slopes(&mut checker);
+) -> bool {
+    let mut checker = Checker { key, all, is_dense: true };
+    F::visit_slopes(&mut checker);
     checker.is_dense
 }
 
 /// Fills `room` and `results`, whose keys start at `next`. `put` stores the output at a
 /// position. Returns how many entries and nodes that took.
 #[inline(always)]
-fn write<'a, K, T, const P: usize, const S: usize, const O: usize>(
-    call: &Call<K, Var<T>, impl Given<'a, Var<T>>, P, S, O>,
+fn write<'a, F: StraightLine<O>, T: Real + 'static, const O: usize>(
+    key: impl Given<'a, Key>,
     put: impl Fn(usize, &mut T),
     is_dense: bool,
     room: &mut [Entry<T>],
     next: Key,
     results: &mut [Var<T>],
-) -> (u32, Id)
-where
-    K: Kernel + Program<P, S, O>,
-    T: Real + 'static,
-{
-    let (key, stride) = (call.map_to(|x| x.key), K::ENTRIES);
+) -> (u32, Id) {
     let mut writer = Writer {
         key,
         put,
-        stride,
+        stride: F::STRIDE,
+        marks_absence: F::MARKS_ABSENCE,
         is_dense: true,
         room,
         next,
@@ -143,10 +128,10 @@ where
     };
     // Twice, so that in the usual case each entry has a constant place.
     if is_dense {
-        K::visit_slopes(&mut writer);
+        F::visit_slopes(&mut writer);
     } else {
         writer.is_dense = false;
-        K::visit_slopes(&mut writer);
+        F::visit_slopes(&mut writer);
     }
     (writer.end as u32, writer.nodes)
 }
@@ -156,6 +141,7 @@ struct Writer<'a, T: Real + 'static, F, V> {
     put: V,
     /// From the value of one result to that of the next, among the outputs.
     stride: usize,
+    marks_absence: bool,
     /// Whether every operand is known to be active.
     is_dense: bool,
     room: &'a mut [Entry<T>],
@@ -167,19 +153,21 @@ struct Writer<'a, T: Real + 'static, F, V> {
     nodes: Id,
 }
 
-impl<T: Real, F, V> SlopeVisitor for Writer<'_, T, F, V>
+impl<'a, T: Real, F, V> SlopeVisitor for Writer<'_, T, F, V>
 where
-    F: Fn(usize) -> Key,
+    F: Given<'a, Key>,
     V: Fn(usize, &mut T),
 {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn slope(&mut self, leaf: usize, output: usize) {
-        let key = (self.key)(leaf);
+    fn slope(&mut self, operand: usize, output: usize) {
+        let key = *(self.key)(operand);
         if self.is_dense || key.is_active() {
             let entry = &mut self.room[self.end];
             entry.set_operand(key);
             (self.put)(output, &mut entry.slope);
-            self.end += 1;
+            // With one lane, an entry cannot say that it is absent.
+            self.end +=
+                usize::from(!(self.marks_absence && T::LANES == 1 && is_absent(entry.slope)));
         }
     }
 
@@ -188,7 +176,8 @@ where
         let result = &mut self.results[number];
         (self.put)(number * self.stride, &mut result.value);
         if self.end > self.start {
-            self.room[self.end - 1].close(Label::Kernel, self.end - self.start);
+            let label = if self.marks_absence { Label::Gradient } else { Label::Kernel };
+            self.room[self.end - 1].close(label, self.end - self.start);
             result.key = self.next.plus(self.nodes);
             (self.start, self.nodes) = (self.end, self.nodes + 1);
         }
@@ -198,10 +187,10 @@ where
 /// Finds whether any operand is active.
 struct Any<F>(F, bool);
 
-impl<F: Fn(usize) -> Key> SlopeVisitor for Any<F> {
+impl<'a, F: Given<'a, Key>> SlopeVisitor for Any<F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn slope(&mut self, leaf: usize, _: usize) {
-        self.1 = self.1 || (self.0)(leaf).is_active();
+    fn slope(&mut self, operand: usize, _: usize) {
+        self.1 = self.1 || (self.0)(operand).is_active();
     }
 
     #[inline]
@@ -214,10 +203,10 @@ struct Checker<'a, T, F> {
     is_dense: bool,
 }
 
-impl<T: Real, F: Fn(usize) -> Key> SlopeVisitor for Checker<'_, T, F> {
+impl<'a, T: Real, F: Given<'a, Key>> SlopeVisitor for Checker<'_, T, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn slope(&mut self, leaf: usize, _: usize) {
-        let key = (self.key)(leaf);
+    fn slope(&mut self, operand: usize, _: usize) {
+        let key = *(self.key)(operand);
         if !self.all.alive.contains(key) {
             std::hint::cold_path();
             self.is_dense &= key.is_active();

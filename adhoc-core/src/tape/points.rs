@@ -1,51 +1,28 @@
-//! A pointwise function as one external function, whose sweep runs on a tape of lanes.
+//! The adjoint of one formula at many points, which are recorded in blocks on a tape of lanes.
 
 use super::{Tape, Var};
-use crate::pointwise::{Pointwise, gather, in_lanes, spread};
 use crate::real::Real;
 use crate::real::slopes::absent;
-use crate::real::widths::Points;
-use crate::simd::SimdLevel;
+use crate::real::widths::{Points, gather, spread};
 
 /// The points of one recording: enough to pay for a sweep and a rewind, and few enough for the cache.
 const BLOCK: usize = 4 * Points::LANES;
 
-/// For a `T` that is one plain number.
-pub(super) fn record<T: Real + 'static, F: Pointwise<I, O>, const I: usize, const O: usize>(
-    f: F,
-    shared: &[Var<T>],
-    columns: [&[Var<T>]; I],
-) -> [Vec<Var<T>>; O] {
-    let is_active = |numbers: &[Var<T>]| numbers.iter().any(|number| number.is_active());
-    let saved = Saved {
-        f,
-        shared: shared.iter().map(|x| (x.value, x.is_active())).collect(),
-        columns: columns.map(Var::values),
-        is_active: columns.map(is_active),
-    };
-    let results =
-        in_lanes(&saved.f, &Var::values(shared), saved.columns.each_ref().map(|c| &c[..]));
-    let active = columns.into_iter().zip(saved.is_active).filter(|column| column.1);
-    let inputs: Vec<&[Var<T>]> = [shared].into_iter().chain(active.map(|c| c.0)).collect();
-    let bytes = size_of_val(&saved.shared[..]) + I * size_of_val(&saved.columns[0][..]);
-    let level = SimdLevel::current();
-    let reverse = Box::new(move |adjoints: Vec<T>| level.scope(|| saved.reverse(&adjoints)));
-    Var::external_of_size(&inputs, results.each_ref().map(|r| &r[..]), bytes, reverse)
+/// The inputs of the formula, for a `T` that is one plain number.
+pub(crate) struct Grid<T, const I: usize> {
+    /// Each number that all points share, and whether it is active.
+    pub shared: Vec<(T, bool)>,
+    pub columns: [Vec<T>; I],
+    pub is_active: [bool; I],
 }
 
-struct Saved<F, T, const I: usize> {
-    f: F,
-    shared: Vec<(T, bool)>,
-    columns: [Vec<T>; I],
-    is_active: [bool; I],
-}
-
-impl<F, T: Real, const I: usize> Saved<F, T, I> {
-    /// From the adjoints of the results, those of the shared numbers and of each active column.
-    fn reverse<const O: usize>(&self, adjoints: &[T]) -> Vec<T>
-    where
-        F: Pointwise<I, O>,
-    {
+impl<T: Real, const I: usize> Grid<T, I> {
+    /// From the adjoints of the results of `f`, those of the shared numbers and of each column.
+    pub fn reverse<const O: usize>(
+        &self,
+        f: impl Fn(&[Var<Points>], &[Var<Points>; I]) -> [Var<Points>; O],
+        adjoints: &[T],
+    ) -> Vec<T> {
         let (tape, points) = (Tape::<Points>::new(), self.columns[0].len());
         let inputs = tape.inputs(&spread(&self.shared.iter().map(|x| x.0).collect::<Vec<T>>()));
         let shared: Vec<Var<Points>> = (inputs.iter().zip(&self.shared))
@@ -56,7 +33,7 @@ impl<F, T: Real, const I: usize> Saved<F, T, I> {
             )
             .collect();
         let active = self.is_active.iter().filter(|&&is_active| is_active).count();
-        let mut gained = vec![absent::<T>(); shared.len() + active * points];
+        let mut gained = vec![absent::<T>(); shared.len() + I * points];
         let (of_shared, of_columns) = gained.split_at_mut(shared.len());
         let (mark, mut point) = (tape.mark(), [Var::from(0.0); I]);
         for start in (0..points).step_by(BLOCK) {
@@ -70,7 +47,7 @@ impl<F, T: Real, const I: usize> Saved<F, T, I> {
                         (number.key, next) = (next, next.plus(1));
                     }
                 }
-                let results = self.f.at(&shared, &point);
+                let results = f(&shared, &point);
                 tape.adjoints_of(&results, |sums| {
                     let columns = results.iter().zip(adjoints.chunks_exact(points));
                     for (result, column) in columns.filter(|(result, _)| result.is_active()) {
@@ -84,7 +61,8 @@ impl<F, T: Real, const I: usize> Saved<F, T, I> {
             tape.sweep_to(mark);
             tape.read_run(run, firsts.len() * active, |lanes| {
                 for (first, lanes) in firsts.zip(lanes.chunks_exact(active.max(1))) {
-                    for (column, lanes) in of_columns.chunks_exact_mut(points).zip(lanes) {
+                    let columns = of_columns.chunks_exact_mut(points).zip(self.is_active);
+                    for ((column, _), lanes) in columns.filter(|column| column.1).zip(lanes) {
                         column[first..]
                             .iter_mut()
                             .zip(&lanes.0)
