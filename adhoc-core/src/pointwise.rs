@@ -62,22 +62,22 @@ impl<F: Pointwise<I, O>, const I: usize, const O: usize> Routine<O> for Everywhe
     fn with_adjoint<T: Real + 'static>(
         self,
         mut inputs: Vec<Vec<T>>,
-        is_active: impl Fn(usize, usize) -> bool,
+        is_active: impl Fn(usize, core::ops::Range<usize>) -> bool,
     ) -> Result<([Vec<T>; O], Adjoint<T>), Infallible> {
+        let (shared, points) = (inputs[0].iter().enumerate(), inputs[1].len());
         let grid = Grid {
-            shared: inputs[0].iter().enumerate().map(|(k, &x)| (x, is_active(0, k))).collect(),
-            is_active: core::array::from_fn(|k| {
-                (0..inputs[1].len()).any(|point| is_active(1 + k, point))
-            }),
+            shared: shared.map(|(k, &x)| (x, is_active(0, k..k + 1))).collect(),
+            is_active: core::array::from_fn(|k| is_active(1 + k, 0..points)),
             columns: core::array::from_fn(|k| core::mem::take(&mut inputs[1 + k])),
         };
         let results = in_lanes(&self.0, &inputs[0], grid.columns.each_ref().map(Vec::as_slice));
         let bytes = size_of_val(&grid.shared[..]) + I * size_of_val(&grid.columns[0][..]);
+        let omitted = (1..=I).filter(|part| !grid.is_active[part - 1]).collect();
         let level = SimdLevel::current();
         let reverse = Box::new(move |adjoints: Vec<T>| {
             level.scope(|| grid.reverse(|shared, point| self.0.at(shared, point), &adjoints))
         });
-        Ok((results, Adjoint { reverse, bytes }))
+        Ok((results, Adjoint { reverse, omitted, bytes }))
     }
 }
 

@@ -68,7 +68,7 @@ impl<F: Operation> Routine<1> for Algebraic<F> {
     fn with_adjoint<T: Real + 'static>(
         self,
         inputs: Vec<Vec<T>>,
-        _: impl Fn(usize, usize) -> bool,
+        _: impl Fn(usize, core::ops::Range<usize>) -> bool,
     ) -> Result<([Vec<T>; 1], Adjoint<T>), SolveError> {
         let parts: Vec<&[T]> = inputs.iter().map(Vec::as_slice).collect();
         let (results, saved) = self.0.forward(&parts)?;

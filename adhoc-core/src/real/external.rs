@@ -70,12 +70,12 @@ pub trait Routine<const N: usize> {
     /// The results, by arithmetic on `T`.
     fn results<T: Real>(self, inputs: &[&[T]]) -> Result<[Vec<T>; N], Self::Error>;
 
-    /// The same for a tape. `is_active` takes the number of a slice, and a position in it.
+    /// The same for a tape. `is_active` tells whether any of a range is, in the slice of a number.
     #[cfg(feature = "tape")]
     fn with_adjoint<T: Real + 'static>(
         self,
         inputs: Vec<Vec<T>>,
-        is_active: impl Fn(usize, usize) -> bool,
+        is_active: impl Fn(usize, core::ops::Range<usize>) -> bool,
     ) -> Result<Reversible<T, N>, Self::Error>;
 }
 
@@ -88,7 +88,9 @@ pub struct Adjoint<T> {
     /// From the adjoints of the results, what those of the inputs gain. Both lie end to end, and any
     /// may be absent.
     pub reverse: Box<dyn Fn(Vec<T>) -> Vec<T>>,
-    /// What that holds.
+    /// The numbers of any passive slices that it leaves out.
+    pub omitted: Vec<usize>,
+    /// What it holds.
     pub bytes: usize,
 }
 
@@ -104,7 +106,7 @@ impl<T: Real + 'static> Adjoint<T> {
             present(&mut gained);
             gained
         });
-        Self { reverse, bytes }
+        Self { reverse, omitted: Vec::new(), bytes }
     }
 }
 

@@ -48,7 +48,8 @@ impl<T: Real + 'static> Var<T> {
     ) -> [Vec<Self>; N] {
         let (mut runs, mut position) = (Vec::new(), 0);
         let follows = |a: &Self, b: &Self| b.key == a.key.plus(a.is_active().into());
-        for run in inputs.iter().flat_map(|part| part.chunk_by(follows)) {
+        let parts = inputs.iter().enumerate().filter(|(k, _)| !adjoint.omitted.contains(k));
+        for run in parts.flat_map(|(_, part)| part.chunk_by(follows)) {
             if let Some(last) = run.last().filter(|last| last.is_active()) {
                 runs.push(Run { position, nodes: run[0].key.id()..last.checked() + 1 });
             }

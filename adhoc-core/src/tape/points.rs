@@ -17,7 +17,7 @@ pub(crate) struct Grid<T, const I: usize> {
 }
 
 impl<T: Real, const I: usize> Grid<T, I> {
-    /// From the adjoints of the results of `f`, those of the shared numbers and of each column.
+    /// From the adjoints of the results of `f`, those of the shared numbers and of each active column.
     pub fn reverse<const O: usize>(
         &self,
         f: impl Fn(&[Var<Points>], &[Var<Points>; I]) -> [Var<Points>; O],
@@ -33,7 +33,7 @@ impl<T: Real, const I: usize> Grid<T, I> {
             )
             .collect();
         let active = self.is_active.iter().filter(|&&is_active| is_active).count();
-        let mut gained = vec![absent::<T>(); shared.len() + I * points];
+        let mut gained = vec![absent::<T>(); shared.len() + active * points];
         let (of_shared, of_columns) = gained.split_at_mut(shared.len());
         let (mark, mut point) = (tape.mark(), [Var::from(0.0); I]);
         for start in (0..points).step_by(BLOCK) {
@@ -61,8 +61,7 @@ impl<T: Real, const I: usize> Grid<T, I> {
             tape.sweep_to(mark);
             tape.read_run(run, firsts.len() * active, |lanes| {
                 for (first, lanes) in firsts.zip(lanes.chunks_exact(active.max(1))) {
-                    let columns = of_columns.chunks_exact_mut(points).zip(self.is_active);
-                    for ((column, _), lanes) in columns.filter(|column| column.1).zip(lanes) {
+                    for (column, lanes) in of_columns.chunks_exact_mut(points).zip(lanes) {
                         column[first..]
                             .iter_mut()
                             .zip(&lanes.0)

@@ -1,5 +1,7 @@
 //! The taped number.
 
+use std::ops::Range;
+
 use super::local::{self, push};
 use super::stamps::Key;
 use super::statements::{Id, Label};
@@ -200,8 +202,10 @@ impl<T: Real + 'static> Real for Var<T> {
             routine.results(inputs)
         } else {
             let values = inputs.iter().map(|part| Self::values(part)).collect();
-            let (results, adjoint) =
-                routine.with_adjoint(values, |part, k| inputs[part][k].is_active())?;
+            let is_active = |part: usize, range: Range<usize>| {
+                inputs[part][range].iter().any(|x| x.is_active())
+            };
+            let (results, adjoint) = routine.with_adjoint(values, is_active)?;
             Ok(Self::with_adjoint(inputs, results.each_ref().map(Vec::as_slice), adjoint))
         }
     }
