@@ -28,17 +28,13 @@ pub use adhoc_core::tape::drivers::{
 };
 #[cfg(feature = "std")]
 pub use adhoc_core::tape::{ManyAdjoints, Mark, Tape, Var};
-pub use adhoc_core::{check, generic_array, implicit, smooth, typenum};
+pub use adhoc_core::{check, generic_array, typenum};
 #[cfg(feature = "std")]
 pub use adhoc_core::{ensemble, evolution};
 pub use primitives::{
-    bivariate_norm_cdf, erf, erfc, erfcx, gamma, ln_gamma, norm_cdf, norm_inv, norm_pdf,
+    bivariate_norm_cdf, erf, erfc, erfcx, gamma, implicit, linear, ln_gamma, norm_cdf, norm_inv,
+    norm_pdf, smooth,
 };
-
-/// Linear algebra whose adjoints come from its mathematics. Matrices are slices, row by row.
-pub mod linear {
-    pub use adhoc_core::linear::{cholesky, product, solve, solve_tridiagonal};
-}
 
 /// What a pricing function needs: `use adhoc::prelude::*`.
 pub mod prelude {

@@ -1,83 +1,131 @@
-//! Chooses between one fused kernel and the tape.
+//! Lowers a function and derives its kernel, writing its loops out as far as that is of use.
 
-use syn::{Error, Result};
+use proc_macro2::Span;
+use syn::Error;
+use syn::ext::IdentExt;
 
-use crate::body::Body;
-use crate::graph::NodeId;
-use crate::lower::{self, Lowered, Plan};
-use crate::optimize::{Program, optimize};
-use crate::request::Request;
-use crate::script::{Schedule, schedule};
-use crate::taylor::{Goal, differentiate};
+use crate::catalogue::FunctionId;
+use crate::derive::{Compiled, Failure, Goal, Shaped, Wanted, derive};
+use crate::form::{Lowered, Place, Refusal};
+use crate::graph::{NodeId, Source};
+use crate::lower::{FEW_ROUNDS, Library, lower};
+use crate::request::{Request, Wrapper};
+use crate::syntax::{Names, Spot, nearest};
 
-/// The most expressions that a loop is written out to, if it could go on the tape instead.
-const MAX_UNROLLED_STEPS: usize = 20_000;
+/// The most rounds of a loop that are written out, for a function that is then a straight line.
+const MOST_UNROLLED: usize = 5000;
 
-pub enum Compiled {
-    Fused(Plan, Program),
-    Taped(Schedule),
+pub enum Problem {
+    /// In the body of this function or of a helper.
+    Refused(Refusal),
+    /// In the attribute's arguments.
+    Asked(Error),
 }
 
-pub fn compile(request: &Request, bodies: &[Body]) -> Result<Compiled> {
-    if request.has_slices() {
-        return taped(request, bodies).and_then(|schedule| allowed(request, schedule));
-    }
-    let lowered = match lower::lower(request, bodies) {
-        Ok(lowered) => lowered,
-        Err(refusal) => {
-            let mut schedule = taped(request, bodies)?;
-            if !request.may_fall_back {
-                let message = format!("{refusal}; the tape could, but for `fallback = false`");
-                return Err(with_message(&refusal, &message));
-            }
-            if schedule.script.reasons.is_empty() {
-                schedule.script.reasons.push(refusal.to_string());
-            }
-            return allowed(request, schedule);
+pub fn compile<'a>(
+    request: &'a Request,
+    function: FunctionId,
+    library: &'a Library<'a>,
+) -> Result<Compiled, Problem> {
+    let too_large = || {
+        let message = "this kernel would be too large to compile; lower `order`, or list the derivatives you need in `select`";
+        Problem::Asked(Error::new(request.module.span(), message))
+    };
+    let may_roll = request.may_fall_back && request.keep.is_empty();
+    for unrolled in [if request.has_slices() { FEW_ROUNDS } else { MOST_UNROLLED }, FEW_ROUNDS, 0] {
+        let lowered = lower(request, function, library, unrolled).map_err(Problem::Refused)?;
+        let (wanted, longest) =
+            (wanted(request, &lowered).map_err(Problem::Asked)?, lowered.longest_unrolled);
+        let shaped = Shaped::new(&lowered, &wanted).map_err(Problem::Refused)?;
+        if !shaped.is_straight && !may_roll {
+            return Err(forbidden(request, function, &lowered, &shaped));
         }
-    };
-    // The tape helps with a kernel that is too large only if it leaves a loop rolled up.
-    let rolled_up = || {
-        let schedule = (request.may_fall_back && request.keep.is_empty())
-            .then(|| taped(request, bodies).ok())??;
-        schedule
-            .stretches
-            .iter()
-            .any(|stretch| stretch.nest != 0)
-            .then_some(Compiled::Taped(schedule))
-    };
-    if lowered.unrolled_steps > MAX_UNROLLED_STEPS {
-        return rolled_up().map_or_else(|| fused(request, lowered, true), Ok);
+        // A function with one loop gains nothing from having another written out.
+        if !shaped.is_straight && longest > FEW_ROUNDS && unrolled > FEW_ROUNDS {
+            continue;
+        }
+        match derive(lowered, shaped, &wanted) {
+            Ok(compiled) => return Ok(compiled),
+            Err(Failure::Refused(refusal)) => return Err(Problem::Refused(refusal)),
+            Err(Failure::TooLarge) if may_roll && longest > 1 => {}
+            Err(Failure::TooLarge) => break,
+        }
     }
-    fused(request, lowered, true).or_else(|error| rolled_up().ok_or(error))
+    Err(too_large())
 }
 
-/// A kernel whose outputs are all NaN.
-pub fn stand_in(request: &Request, body: &Body) -> Compiled {
-    fused(request, Lowered::stand_in(request, body), false).expect("a constant compiles")
+pub fn goal(request: &Request) -> Goal {
+    Goal::new(
+        (request.wrt.clone(), request.order),
+        request.selected.clone(),
+        request.entries().cloned().collect(),
+    )
 }
 
-fn fused(request: &Request, lowered: Lowered, keeps: bool) -> Result<Compiled> {
-    let kept = request.keep.iter().filter(|_| keeps).map(|name| lowered.named(name));
-    let kept = kept.collect::<Result<Vec<NodeId>>>()?;
-    let program = optimize(&lowered, differentiate(&lowered, &Goal::of(request))?, &kept)?;
-    Ok(Compiled::Fused(lowered.plan, program))
+fn inputs(request: &Request) -> Vec<Source> {
+    request.inputs.iter().enumerate().map(|(number, input)| input.source(number)).collect()
 }
 
-fn taped(request: &Request, bodies: &[Body]) -> Result<Schedule> {
-    schedule(lower::lower_to_script(request, bodies)?, request.module.span())
+pub fn wanted(request: &Request, lowered: &Lowered) -> Result<Wanted, Error> {
+    let own = lowered.form.names.iter().filter(|(.., is_own)| *is_own);
+    let kept = request.keep.iter().map(|name| {
+        own.clone().rfind(|(bound, ..)| name.unraw() == bound).map(|&(_, node, _)| node).ok_or_else(
+            || {
+                let near =
+                    nearest(&name.to_string(), own.clone().map(|(bound, ..)| bound.as_str()));
+                let advice =
+                    near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+                Error::new(name.span(), format!("the function binds no number to `{name}`{advice}"))
+            },
+        )
+    });
+    Ok(Wanted {
+        goal: goal(request),
+        inputs: (!request.has_slices()).then(|| inputs(request)),
+        kept: kept.collect::<Result<Vec<NodeId>, Error>>()?,
+        may_fail: request.wrapper != Wrapper::None,
+    })
 }
 
-fn allowed(request: &Request, schedule: Schedule) -> Result<Compiled> {
-    let Some(name) = request.keep.first() else { return Ok(Compiled::Taped(schedule)) };
-    let message = format!(
-        "a function that falls back to the tape keeps no intermediates; it does so at {}",
-        schedule.script.reasons[0]
-    );
-    Err(Error::new(name.span(), message))
+/// The error for a function with loops or lists, whose attribute allows only a straight line.
+fn forbidden(
+    request: &Request,
+    function: FunctionId,
+    lowered: &Lowered,
+    shaped: &Shaped,
+) -> Problem {
+    let (place, cause) = match shaped.loops().first() {
+        Some(first) => {
+            (first.place, format!("`{}` stays a loop, since {}", first.text, first.cause))
+        }
+        None => (
+            lowered.first_list.unwrap_or(Place { function, spot: Spot::FUNCTION }),
+            "a list is indexed at run time".to_owned(),
+        ),
+    };
+    match request.keep.first() {
+        Some(name) => Problem::Asked(Error::new(
+            name.span(),
+            format!("only a straight line keeps intermediates, and here {cause}"),
+        )),
+        None => {
+            let message = format!("{cause}; that would compile, but for `fallback = false`");
+            Problem::Refused(Refusal { place, message, candidate: None })
+        }
+    }
 }
 
-/// Another message on the same tokens.
-fn with_message(error: &Error, message: &str) -> Error {
-    Error::new_spanned(error.to_compile_error(), message)
+/// A kernel whose outputs are all NaN, so that the code that uses it adds no errors of its own.
+pub fn stand_in(request: &Request, names: &Names) -> Compiled {
+    Compiled::stand_in(&goal(request), request.results.count(), names.variables(), &inputs(request))
+}
+
+impl Problem {
+    /// As an error at the attribute.
+    pub fn into_error(self) -> Error {
+        match self {
+            Self::Refused(refusal) => Error::new(Span::call_site(), refusal.message),
+            Self::Asked(error) => error,
+        }
+    }
 }

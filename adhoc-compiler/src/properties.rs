@@ -1,15 +1,14 @@
 //! Random programs agree between their graphs, Taylor numbers and the tape.
 
 use adhoc_core::real::{Scalar, derivatives};
-use quote::quote;
+
 use test_random::{Program, Reference};
 
+use crate::compile::wanted;
+use crate::derive::{Line, Shaped, every_way};
 use crate::graph::{Comparison, Graph, Node, NodeId, Source};
-use crate::link::Library;
-use crate::lower::{Lowered, lower};
-use crate::optimize::optimize;
-use crate::request::Request;
-use crate::taylor::{Goal, differentiate_every_way};
+use crate::lower::lower;
+use crate::preview::alone;
 
 const PROGRAMS: u64 = 600;
 
@@ -37,40 +36,36 @@ fn evaluate<T: Scalar>(graph: &Graph, parameters: &[T], wanted: &[NodeId]) -> Ve
             Node::Not(a) => mask(!holds(a)),
             Node::And(a, b) => mask(holds(a) && holds(b)),
             Node::Or(a, b) => mask(holds(a) || holds(b)),
-            node @ (Node::Source(_) | Node::Supplied(_)) => panic!("{node:?} needs a host"),
+            node => panic!("{node:?} is not in a straight line that needs no host"),
         });
     }
     wanted.iter().map(|id| numbers[id.index()]).collect()
 }
 
-fn lowered(program: &Program) -> (Request, Lowered) {
-    let function = crate::parse(&program.function("f").parse().unwrap()).unwrap();
-    let request = Request::new(program.arguments().parse().unwrap(), &function.sig).unwrap();
-    let bodies = crate::bodies(quote!(#function), &Library::alone(quote!(#function))).unwrap();
-    let lowered = lower(&request, &bodies).unwrap();
-    (request, lowered)
+/// The names of its fields, its value, and a graph with its outputs for each method.
+fn compiled(program: &Program) -> (Vec<String>, Line, Vec<(String, Graph, Vec<NodeId>)>) {
+    let [arguments, function] =
+        [program.arguments(), program.function("f")].map(|text| text.parse().unwrap());
+    let compiled = alone(&arguments, &function, |request, function, library| {
+        let lowered = lower(request, function, library, 5000).unwrap();
+        let wanted = wanted(request, &lowered).unwrap();
+        let (line, graphs) = every_way(&lowered, &Shaped::new(&lowered, &wanted).unwrap(), &wanted);
+        (request.fields.iter().map(|field| field.name.to_string()).collect(), line, graphs)
+    });
+    compiled.unwrap()
 }
 
 fn check(program: &Program) {
-    let (request, lowered) = lowered(program);
-    let mut graphs: Vec<(String, Graph, Vec<NodeId>)> = Vec::new();
-    for raw in differentiate_every_way(&lowered, &Goal::of(&request)) {
-        let name = format!("the graph by {:?}", raw.method);
-        graphs.push((name.clone(), raw.graph.clone(), raw.outputs.clone()));
-        let optimized = optimize(&lowered, raw, &[]).unwrap();
-        graphs.push((format!("{name}, optimised"), optimized.graph, optimized.outputs));
-    }
+    let (names, line, graphs) = compiled(program);
     for point in &program.points {
         let reference = Reference::new(program, point);
         reference.check_tape();
         for (engine, graph, outputs) in &graphs {
-            let names: Vec<String> =
-                request.fields.iter().map(|field| field.name.to_string()).collect();
             let numbers = evaluate(graph, point, outputs);
             reference.check_fields(engine, names.iter().map(String::as_str).zip(numbers));
         }
         let unoptimized = derivatives(
-            |x| evaluate(&lowered.graph, &reference.parameters(x), &lowered.results)[0],
+            |x| evaluate(&line.graph, &reference.parameters(x), &line.results)[0],
             &reference.start(),
             program.order(),
         );

@@ -11,6 +11,8 @@ mod float;
 #[cfg(feature = "runtime")]
 mod processor;
 
+pub mod whole;
+
 pub mod special;
 
 pub mod rules;
@@ -31,7 +33,13 @@ pub mod real;
 pub mod tape;
 
 #[cfg(feature = "runtime")]
-pub mod fallback;
+pub mod looped;
+
+#[cfg(feature = "runtime")]
+pub mod calls;
+
+#[cfg(feature = "runtime")]
+pub mod sliced;
 
 #[cfg(feature = "tape")]
 pub mod ensemble;
@@ -78,3 +86,6 @@ pub use {generic_array, typenum};
 
 /// What a slot holds for a true condition.
 pub const TRUE: f64 = 1.0;
+
+/// The source of the module `smooth`, which the compiler writes out as it does a user's helpers.
+pub const SMOOTH_SOURCE: &str = include_str!("smooth.rs");

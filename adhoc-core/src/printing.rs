@@ -4,11 +4,13 @@ use core::fmt::{self, Display, Formatter};
 
 use crate::heap::{String, ToString, Vec, format};
 
-/// Writes a line for each output: its name, then its value with the decimal points aligned.
+/// Writes a line for each output: its name, then its value with the decimal points aligned. A `note`
+/// goes below them.
 pub fn write_table<T: Display>(
     f: &mut Formatter<'_>,
     names: &[impl AsRef<str>],
     values: &[&T],
+    note: &str,
 ) -> fmt::Result {
     let cells: Vec<String> = values.iter().map(|value| cell(value, f.precision())).collect();
     let whole_digits = |cell: &String| cell.find(['.', 'e']).unwrap_or(cell.len());
@@ -19,7 +21,7 @@ pub fn write_table<T: Display>(
         let padding = point - whole_digits(cell);
         write!(f, "{separator}{name:width$}  {:padding$}{cell}", "")?;
     }
-    Ok(())
+    if note.is_empty() { Ok(()) } else { write!(f, "\n{note}") }
 }
 
 fn cell(value: impl Display, precision: Option<usize>) -> String {

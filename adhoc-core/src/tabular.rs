@@ -1,6 +1,8 @@
 //! A kernel on a table whose columns are found by name. The formats are in other crates.
 
-use crate::batch::{self, Floats, Rows};
+use core::ops::Range;
+
+use crate::batch::{self, Floats, Rows, SlotBlock};
 use crate::heap::{String, Vec, format, vec};
 use crate::kernel::{Kernel, Program};
 
@@ -73,28 +75,23 @@ pub trait Tabular<S: Source>: Kernel {
 pub fn batch<K: Kernel + Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
     source: &impl Source,
     floats: [usize; P],
-    mut host: impl FnMut(usize, &mut [f64; S]),
+    host: impl FnMut(Range<usize>, &mut SlotBlock<S>),
 ) -> Named {
     K::check_helpers();
-    let host = K::HAS_HOST.then_some(|row: usize, slots: &mut [f64; S]| {
-        if !source.is_null(row) {
-            host(row, slots);
-        }
-    });
     let rows = Rows { count: source.rows(), parameters: floats.map(|k| source.floats(k)), host };
     let mut columns: [Vec<f64>; O] = [const { Vec::new() }; O];
     batch::store::<K, P, S, O>(rows, columns.each_mut());
     let results = O / K::ENTRIES;
-    let name = |k: usize| column_name(K::OUTPUTS[k % K::ENTRIES], k / K::ENTRIES, results);
+    let name = |k: usize| column_name::<K>(K::OUTPUTS[k % K::ENTRIES], k / K::ENTRIES, results);
     (0..).map(name).zip(columns).collect()
 }
 
 /// Runs one with a slice among its inputs. `eval` lists the outputs of each result of a row, and
 /// `fixed` those that no slice sizes. An output that only other rows have is NaN.
-pub fn sliced<const R: usize>(
+pub fn sliced<K: Kernel, const R: usize>(
     source: &impl Source,
     fixed: &[String],
-    mut eval: impl FnMut(usize) -> [Vec<(String, f64)>; R],
+    mut eval: impl FnMut(usize) -> Option<[Vec<(String, f64)>; R]>,
 ) -> Named {
     let blank = || vec![f64::NAN; source.rows()];
     let mut results: [Named; R] =
@@ -102,7 +99,7 @@ pub fn sliced<const R: usize>(
     let mut positions: alloc::collections::BTreeMap<String, usize> =
         fixed.iter().cloned().zip(0..).collect();
     for row in (0..source.rows()).filter(|&row| !source.is_null(row)) {
-        for (columns, outputs) in results.iter_mut().zip(eval(row)) {
+        for (columns, outputs) in results.iter_mut().zip(eval(row).into_iter().flatten()) {
             for (name, number) in outputs {
                 let next = positions.len();
                 let position = *positions.entry(name.clone()).or_insert(next);
@@ -114,11 +111,15 @@ pub fn sliced<const R: usize>(
         }
     }
     let named = results.into_iter().enumerate().flat_map(|(result, columns)| {
-        columns.into_iter().map(move |(name, column)| (column_name(&name, result, R), column))
+        columns.into_iter().map(move |(name, column)| (column_name::<K>(&name, result, R), column))
     });
     named.collect()
 }
 
-fn column_name(output: &str, result: usize, results: usize) -> String {
-    if results == 1 { output.into() } else { format!("{output}_{result}") }
+fn column_name<K: Kernel>(output: &str, result: usize, results: usize) -> String {
+    match K::RESULT_NAMES.get(result) {
+        Some(name) => format!("{output}_{name}"),
+        None if results == 1 => output.into(),
+        None => format!("{output}_{result}"),
+    }
 }

@@ -17,10 +17,6 @@ macro_rules! double {
     ($x:expr) => { 2.0 * $x };
 }
 
-macro_rules! give_up_if {
-    ($condition:expr) => { if $condition { return 0.0; } };
-}
-
 #[differentiate(wrt = [x])]
 fn narrowed(x: f64) -> f64 {
     f64::from(x as f32)
@@ -35,20 +31,6 @@ fn borrowed(mut x: f64) -> f64 {
 #[differentiate(wrt = [x])]
 fn in_a_macro(x: f64) -> f64 {
     double!(x)
-}
-
-#[differentiate(wrt = [x])]
-fn hidden_return(x: f64, t: f64) -> f64 {
-    give_up_if!(t < 0.0);
-    x
-}
-
-#[differentiate(wrt = [x])]
-fn macro_in_a_loop(mut x: f64, t: f64) -> f64 {
-    for _ in 0..2 {
-        x *= double!(t);
-    }
-    x
 }
 
 #[differentiate(wrt = [x])]
@@ -76,31 +58,6 @@ fn own_operator_on_a_struct(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn moved_and_changed(mut x: f64) -> f64 {
-    let mut next = move || {
-        x += 1.0;
-        x
-    };
-    next()
-}
-
-#[differentiate(wrt = [x])]
-fn changed_in_a_guard(mut x: f64, n: u32) -> f64 {
-    match n {
-        0 if { x *= 2.0; true } => x,
-        _ => x,
-    }
-}
-
-#[differentiate(wrt = [x])]
-fn bound_in_a_guard(x: f64, n: Option<f64>) -> f64 {
-    match n {
-        _ if let Some(k) = n => x * k,
-        _ => x,
-    }
-}
-
-#[differentiate(wrt = [x])]
 fn capital_in_a_match(x: f64) -> f64 {
     match x {
         ..0.0 => 0.0,
@@ -109,20 +66,8 @@ fn capital_in_a_match(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn alternatives(x: f64, flag: bool) -> f64 {
-    let ((true, z, _) | (false, _, z)) = (flag, x, 1.0);
-    z
-}
-
-#[differentiate(wrt = [x])]
 fn range(x: f64) -> f64 {
     (x..2.0).start
-}
-
-#[differentiate(wrt = [x])]
-fn raw_address(x: f64) -> f64 {
-    let _ = &raw const x;
-    x
 }
 
 #[differentiate(wrt = [x])]
@@ -155,19 +100,6 @@ fn borrowed_by_a_struct(mut x: f64) -> f64 {
 fn assigned_by_a_pattern(mut x: f64) -> f64 {
     Percent(x) = Percent(1.0);
     x
-}
-
-#[differentiate(wrt = [x])]
-fn different_forms(x: f64, first: bool) -> f64 {
-    let f: &dyn Fn() -> f64 = if first { &|| x } else { &|| 2.0 * x };
-    f()
-}
-
-#[differentiate(wrt = [x])]
-fn unreadable(x: f64, rates: &[f64]) -> f64 {
-    let terms = [0, 1].into_iter().map(|k| x * rates[k]);
-    let terms = terms.rev();
-    terms.sum()
 }
 
 #[differentiate(wrt = [x])]

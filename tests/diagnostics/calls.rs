@@ -76,16 +76,6 @@ fn behind_a_glob(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn by_name(x: f64) -> f64 {
-    [x, x].map(calls_plain)[0]
-}
-
-#[differentiate(wrt = [x])]
-fn closure_to_passive_code(x: f64) -> f64 {
-    Some(2.0).map_or(0.0, |k| k * x)
-}
-
-#[differentiate(wrt = [x])]
 fn endless(x: f64) -> f64 {
     deeper(x)
 }

@@ -44,11 +44,6 @@ fn whole_struct(market: &Market) -> f64 {
     market.spot
 }
 
-#[differentiate(wrt = [market.spot])]
-fn mutable_struct(market: &mut Market) -> f64 {
-    market.spot
-}
-
 #[differentiate(wrt = [market.sport])]
 fn missing_field(market: &Market) -> f64 {
     market.spot
@@ -57,11 +52,6 @@ fn missing_field(market: &Market) -> f64 {
 #[differentiate(wrt = [market.days])]
 fn integer_field(market: &Market) -> f64 {
     market.spot
-}
-
-#[differentiate(wrt = [market.0[1]])]
-fn array_in_a_struct(market: ([f64; 2],)) -> f64 {
-    market.0[1]
 }
 
 #[differentiate(wrt = [vols])]

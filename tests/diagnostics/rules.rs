@@ -36,6 +36,11 @@ fn too_few_derivatives(x: f64) -> f64 {
     x.sin()
 }
 
+#[differentiate(wrt = [x])]
+fn uses_too_few(x: f64) -> f64 {
+    too_few_derivatives(x)
+}
+
 #[differentiable(finite_differences, order = 3)]
 fn third_differences(x: f64) -> f64 {
     x

@@ -25,11 +25,6 @@ unsafe fn unchecked(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn optional(x: f64) -> Option<f64> {
-    Some(x)
-}
-
-#[differentiate(wrt = [x])]
 fn no_result(x: f64) {
     println!("{x}");
 }
@@ -42,11 +37,6 @@ fn named_length(x: f64) -> [f64; 1 + 1] {
 #[differentiate(wrt = [x])]
 fn undetermined<const N: i32>(x: f64) -> f64 {
     x.powi(N)
-}
-
-#[differentiable]
-fn fallible(x: f64, y: Option<f64>) -> Option<f64> {
-    Some(x * y?)
 }
 
 #[differentiate(wrt = [x])]

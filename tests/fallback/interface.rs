@@ -216,7 +216,7 @@ fn a_tape_that_has_lost_the_functions_value_gives_no_number() {
 #[test]
 fn the_explanation_says_what_fell_back_and_why() {
     let text = reduced::explain();
-    assert!(text.starts_with("reduced: 2 fused kernels on a tape"), "{text}");
-    assert!(text.contains("`while x >= 1.0`: it ends on a condition"), "{text}");
+    assert!(text.starts_with("reduced: native loops"), "{text}");
+    assert!(text.contains("while x >= 1.0: it ends on a test"), "{text}");
     assert_eq!(reduced::dot().matches("subgraph").count(), 2);
 }

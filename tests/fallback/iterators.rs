@@ -185,7 +185,7 @@ fn after_a_filter(x: f64, times: &[f64]) -> f64 {
 }
 
 #[test]
-#[should_panic(expected = "iterators that know their length")]
-fn and_a_chain_whose_joint_is_unknown() {
-    let _ = after_a_filter::eval(1.0, TIMES);
+fn a_chain_may_start_with_a_filter() {
+    let risk = after_a_filter::eval(1.0, TIMES);
+    assert_eq!((risk.value, risk.d_x), (after_a_filter(1.0, TIMES), 1.0));
 }

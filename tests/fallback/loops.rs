@@ -176,11 +176,7 @@ taped! {
 
     fn assigned_first_in_the_loop(x: f64, y: f64) {
         let mut last;
-        let mut k = 0;
-        loop {
-            last = x.powi(k) * y;
-            k += 1;
-            if k == 4 {
+        let mut k = 0; loop { last = x.powi(k) * y; k += 1; if k == 4 + i32::from(x < 0.0) {
                 break;
             }
         }

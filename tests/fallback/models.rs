@@ -158,10 +158,10 @@ fn the_delta_ladder_of_a_swap_portfolio() {
 }
 
 #[test]
-fn the_body_of_a_loop_is_one_kernel() {
+fn the_explanation_names_each_loop_once() {
     for (explanation, place) in [
-        (bond::explain(), "each round of `for _ in 0..count`"),
-        (merton::explain(), "each round of `while n < expected || weight > 1e-20`"),
+        (bond::explain(), "for _ in 0..count: its length is known only at run time"),
+        (merton::explain(), "while n < expected || weight > 1e-20: it ends on a test"),
     ] {
         assert_eq!(explanation.matches(place).count(), 1, "{explanation}");
     }

@@ -1,73 +1,73 @@
 //! Where each number that a program is given lives.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::taps::Taps;
-use crate::body::Site;
-use crate::graph::Source;
-use crate::link::FunctionId;
-use crate::lower::Plan;
-use crate::optimize::Program;
+use crate::catalogue::FunctionId;
+use crate::form::Plan;
+use crate::graph::{Node, Source};
 use crate::request::Request;
+use crate::syntax::Site;
 
-/// The slots are the inputs picked out of parameters, then the taps.
+/// The slots are the inputs picked out of parameters, what else is read from those, and the taps.
 #[derive(Default)]
-pub(super) struct Layout {
+pub struct Layout {
     pub parameter_count: usize,
     pub slot_count: usize,
     pub constants: Vec<(FunctionId, Site)>,
     pub taps: Taps,
-    /// Whether a host must run the body.
-    pub runs_body: bool,
-    pub host_reads_parts: bool,
-    pub has_rules: bool,
+    /// Each source that has a slot and is no tap, with that.
+    pub copied: Vec<(Source, usize)>,
     homes: FxHashMap<Source, Home>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Home {
+pub enum Home {
     Parameter(usize),
     Slot(usize),
     Constant(usize),
 }
 
 impl Layout {
-    pub fn new(request: &Request, plan: &Plan, program: &Program) -> Self {
-        let floats = request.floats().into_iter().enumerate();
-        let parts = request.parts().into_iter().enumerate();
-        let mut layout =
-            Self::of_sources(plan, &program.sources().collect::<Vec<Source>>(), parts.len());
-        layout.parameter_count = floats.len();
+    /// That of a program with these `nodes`.
+    pub fn new(request: &Request, plan: &Plan, nodes: &[Node]) -> Self {
+        let floats = request.float_positions().into_iter().enumerate();
+        let mut layout = Self { parameter_count: floats.len(), ..Self::default() };
         layout
             .homes
             .extend(floats.map(|(k, position)| (Source::Parameter(position), Home::Parameter(k))));
-        layout.homes.extend(parts.map(|(k, input)| (Source::Part(input), Home::Slot(k))));
-        layout
-    }
-
-    /// That of the taps and named constants among `sources`.
-    pub fn of_sources(plan: &Plan, sources: &[Source], first_slot: usize) -> Self {
-        let taps = Taps::new(plan, sources.iter().copied(), first_slot);
-        let mut layout = Self {
-            slot_count: taps.end,
-            runs_body: plan.has_effects || !taps.sites.is_empty(),
-            host_reads_parts: plan.reads_parts,
-            has_rules: plan.has_rules,
-            taps,
-            ..Self::default()
-        };
-        for &source in sources {
-            let home = match source {
-                Source::Tap(number) => Home::Slot(layout.taps.slot(number)),
-                Source::Named(number) => {
+        let (parts, mut taps) = (
+            request.parts().into_iter().map(|input| Node::Source(Source::Part(input))),
+            BTreeSet::new(),
+        );
+        for node in parts.chain(nodes.iter().copied()) {
+            match node {
+                Node::Source(source) if layout.homes.contains_key(&source) => {}
+                Node::Source(Source::Tap(tap)) | Node::Logged(tap, _) => drop(taps.insert(tap)),
+                Node::Source(source @ Source::Named(number)) => {
+                    layout.homes.insert(source, Home::Constant(layout.constants.len()));
                     layout.constants.push(plan.constants[number]);
-                    Home::Constant(layout.constants.len() - 1)
                 }
-                _ => continue,
-            };
-            layout.homes.insert(source, home);
+                Node::Source(
+                    source @ (Source::Part(_)
+                    | Source::Given(_)
+                    | Source::Returned(_)
+                    | Source::Spoiler),
+                ) => {
+                    layout.homes.insert(source, Home::Slot(layout.copied.len()));
+                    layout.copied.push((source, layout.copied.len()));
+                }
+                _ => {}
+            }
         }
-        layout
+        layout.taps = Taps::new(plan, &taps, layout.copied.len());
+        layout.homes.extend(
+            taps.into_iter()
+                .map(|tap| (Source::Tap(tap), Home::Slot(layout.taps.slot(plan, tap).0))),
+        );
+        Self { slot_count: layout.taps.end, ..layout }
     }
 
     /// That of a kernel which reads so many parameters and nothing else.
@@ -76,13 +76,12 @@ impl Layout {
         Self { parameter_count, homes: homes.collect(), ..Self::default() }
     }
 
-    /// That of a program which only copies the outputs that its host has left in the slots.
+    /// That of a program which only copies the outputs that loops have left in the slots.
     pub fn of_outputs(request: &Request) -> Self {
         let slot_count = request.output_count();
         Self {
-            parameter_count: request.floats().len(),
+            parameter_count: request.float_positions().len(),
             slot_count,
-            runs_body: true,
             homes: (0..slot_count).map(|k| (Source::Computed(k), Home::Slot(k))).collect(),
             ..Self::default()
         }
@@ -99,5 +98,14 @@ impl Layout {
             Home::Slot(k) => self.parameter_count + k,
             Home::Constant(k) => self.parameter_count + self.slot_count + k,
         }
+    }
+
+    /// An array of the values of the named constants.
+    pub fn constant_values(&self) -> proc_macro2::TokenStream {
+        let runtime = crate::syntax::runtime();
+        let constants = self.constants.iter().map(|&(function, Site(site))| {
+            quote::quote!(<#runtime::Registry as #runtime::Registered<#function, _>>::constant(#site))
+        });
+        quote::quote!([#(#constants),*])
     }
 }

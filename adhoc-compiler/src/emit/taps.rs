@@ -1,138 +1,251 @@
 //! The slot of each tap that is read, and the plan that tells the hosts so.
 
-use std::collections::BTreeMap;
-use std::ops::Range;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::TokenStream;
-use quote::quote;
-use rustc_hash::FxHashMap;
+use quote::{format_ident, quote};
 
-use super::{literal, runtime};
-use crate::body::Site;
-use crate::graph::Source;
-use crate::link::FunctionId;
-use crate::lower::{Frame, Plan, Round};
-use crate::script::Nest;
+use crate::catalogue::{FunctionId, Route};
+use crate::form::{Check, Entry, Expected, FrameId, Plan, Reading, Round};
+use crate::syntax::{Role, Site, Spot, literal, runtime};
 
-/// The taps, then the counters of loops that are written out. Those of one logged loop are together.
 #[derive(Default)]
-pub(super) struct Taps {
-    /// The function and site of each.
-    pub sites: Vec<(FunctionId, Site)>,
+pub struct Taps {
+    /// The sites that the hosts must have.
+    pub sites: BTreeSet<(FunctionId, Site, Route)>,
+    /// How many numbers the program reads.
+    pub count: usize,
     /// The slot after the last.
     pub end: usize,
-    /// Each logged loop that has slots.
-    pub loops: Vec<(Nest, Range<usize>)>,
-    by_number: FxHashMap<usize, usize>,
-    /// By site and then by frame.
-    slots: BTreeMap<Site, BTreeMap<Frame, usize>>,
-    children: BTreeMap<Site, BTreeMap<(Frame, Round), Frame>>,
+    /// How many checks of types there are.
+    pub check_count: usize,
+    slots: BTreeMap<(Site, Reading, FrameId), usize>,
+    /// Each logged frame with slots, and how many of those a record has.
+    tables: Vec<(FrameId, usize)>,
+    /// The frames that are entered on the way to a slot or a check.
+    traced: Vec<(FrameId, Entry)>,
 }
 
 impl Taps {
-    pub fn new(plan: &Plan, sources: impl Iterator<Item = Source>, first_slot: usize) -> Self {
-        let numbers =
-            sources.filter_map(|source| if let Source::Tap(n) = source { Some(n) } else { None });
-        let numbers: Vec<usize> = numbers.collect();
-        let mut taps = Self { end: first_slot, ..Self::default() };
-        let mut is_traced = vec![false; plan.entries.len() + 1];
-        let mut wanted: Vec<(Site, Frame)> = Vec::new();
+    /// `numbers` are those of the taps that are read.
+    pub fn new(plan: &Plan, numbers: &BTreeSet<usize>, first_slot: usize) -> Self {
+        let mut taps = Self { end: first_slot, count: numbers.len(), ..Self::default() };
+        let (mut is_traced, mut wanted) = (vec![false; plan.entries.len() + 1], Vec::new());
         for tap in numbers.iter().map(|&number| &plan.taps[number]) {
-            taps.sites.push((tap.function, tap.site));
-            wanted.push((tap.site, tap.frame));
+            taps.sites.insert((tap.function, tap.site, Route::Plain));
+            wanted.push((tap.site, tap.reading, tap.frame));
             is_traced[tap.frame] = true;
         }
-        for (frame, entry) in (1..is_traced.len()).zip(&plan.entries).rev() {
-            if is_traced[frame] {
-                is_traced[entry.parent] = true;
-                taps.children
-                    .entry(entry.site)
-                    .or_default()
-                    .insert((entry.parent, entry.round), frame);
-                wanted.extend((entry.round != Round::Only).then_some((entry.site, entry.parent)));
-            }
+        for check in &plan.checks {
+            taps.sites.extend((check.expected != Expected::Callee).then_some((
+                check.function,
+                check.site,
+                Route::Plain,
+            )));
+            is_traced[check.frame] = true;
         }
-
-        wanted.sort_by_key(|&(_, frame)| plan.nest(frame));
-        for together in wanted.chunk_by(|a, b| plan.nest(a.1) == plan.nest(b.1)) {
-            let (nest, start) = (plan.nest(together[0].1), taps.end);
-            for &(site, frame) in together {
-                taps.slots.entry(site).or_default().entry(frame).or_insert_with(|| {
-                    taps.end += 1;
-                    taps.end - 1
-                });
+        taps.check_count = type_checks(plan).len();
+        for (frame, &entry) in (1..is_traced.len()).zip(&plan.entries).rev() {
+            let is_checked = |check: &Check| {
+                (check.frame, check.site, check.expected)
+                    == (entry.parent, entry.site, Expected::Callee)
+            };
+            if let Round::Callee(callee) = entry.round
+                && plan.checks.iter().any(is_checked)
+            {
+                taps.sites.insert((callee, Spot::FUNCTION.site(Role::Control), Route::Plain));
+            } else if !is_traced[frame] {
+                continue;
             }
-            taps.loops.extend((nest != 0).then_some((nest, start..taps.end)));
+            is_traced[entry.parent] = true;
+            taps.sites.insert((entry.function, entry.site, entry.route));
+            taps.traced.push((frame, entry));
+            wanted.extend(matches!(entry.round, Round::Counted(_) | Round::Logged).then_some((
+                entry.site,
+                Reading::Value,
+                entry.parent,
+            )));
         }
-        for number in numbers {
-            let tap = &plan.taps[number];
-            taps.by_number.insert(number, taps.slots[&tap.site][&tap.frame]);
+        for key in wanted {
+            let next = match plan.table(key.2) {
+                None => &mut taps.end,
+                Some(table) => {
+                    let position =
+                        taps.tables.iter().position(|known| known.0 == table).unwrap_or_else(
+                            || (taps.tables.push((table, 0)), taps.tables.len() - 1).1,
+                        );
+                    &mut taps.tables[position].1
+                }
+            };
+            taps.slots.entry(key).or_insert_with(|| std::mem::replace(next, *next + 1));
         }
         taps
     }
 
-    pub fn slot(&self, tap: usize) -> usize {
-        self.by_number[&tap]
+    /// The slot of a tap, and the table of the log that has it if any does.
+    pub fn slot(&self, plan: &Plan, tap: usize) -> (usize, Option<usize>) {
+        let tap = &plan.taps[tap];
+        (self.slots[&(tap.site, tap.reading, tap.frame)], self.table(plan, tap.frame))
+    }
+
+    fn table(&self, plan: &Plan, frame: FrameId) -> Option<usize> {
+        self.tables.iter().position(|table| Some(table.0) == plan.table(frame))
     }
 
     /// The items of the `Plan` trait. They branch on the site first, since that is a constant.
-    pub fn plan(&self) -> TokenStream {
-        let (runtime, some, none) =
-            (runtime(), quote!(::core::option::Option::Some), quote!(::core::option::Option::None));
-        let slots = self.slots.iter().map(|(&site, frames)| {
-            let (frame, slot) =
-                (frames.keys().map(|&f| literal(f)), frames.values().map(|&s| literal(s)));
-            let site = literal(site);
-            quote!(#site => match frame { #(#frame => #some(#slot),)* _ => #none },)
+    pub fn plan(&self, plan: &Plan, refused: &[(FrameId, String)]) -> TokenStream {
+        let runtime = runtime();
+        let slots = self.slots.iter().map(|(&(site, reading, frame), &slot)| {
+            let [frame, slot] = [frame, slot].map(literal);
+            ((site.0, reading as u8), quote!(#frame => Some(#slot),))
         });
-        let children = self.children.iter().map(|(&site, frames)| {
-            let arms = frames.iter().map(|(&(frame, round), &child)| {
-                let [frame, child] = [frame, child].map(literal);
-                match round {
-                    Round::Counted(round) => {
-                        let round = literal(round);
-                        quote!((#frame, #round) => #child,)
-                    }
-                    Round::Only | Round::Logged(_) => quote!((#frame, _) => #child,),
+        let slots = grouped(slots).into_iter().map(
+            |((site, reading), arms)| quote!((#site, #reading) => match frame { #arms _ => None },),
+        );
+        // A call that may mean several functions hands each a frame that stands for them all.
+        let mut calls: Vec<(FrameId, Site)> = self
+            .traced
+            .iter()
+            .filter(|(_, entry)| matches!(entry.round, Round::Callee(_)))
+            .map(|(_, e)| (e.parent, e.site))
+            .collect();
+        calls.sort_unstable();
+        calls.dedup();
+        let stand_in = |entry: &Entry| {
+            literal(
+                plan.entries.len()
+                    + 1
+                    + calls.partition_point(|&call| call < (entry.parent, entry.site)),
+            )
+        };
+        let mut entries = self.traced.clone();
+        entries.sort_by_key(|(_, entry)| entry.round);
+        let children = entries.iter().map(|(frame, entry)| {
+            let (round, child) = match entry.round {
+                Round::Counted(round) => {
+                    (quote::ToTokens::into_token_stream(literal(round)), literal(*frame))
                 }
-            });
-            let site = literal(site);
-            quote!(#site => match (frame, round) { #(#arms)* _ => #runtime::UNTRACED },)
+                Round::Announced => {
+                    (quote::ToTokens::into_token_stream(entry.function), literal(*frame))
+                }
+                Round::Callee(_) => (quote!(_), stand_in(entry)),
+                Round::Only | Round::Logged => (quote!(_), literal(*frame)),
+            };
+            let parent = literal(entry.parent);
+            (entry.site.0, quote!((#parent, #round) => #child,))
         });
-        let logged = (!self.loops.is_empty()).then(|| {
-            let ranges = self.loops.iter().map(|(_, slots)| range(slots));
-            let arms = self.children.values().flatten().filter_map(|(&(_, round), &frame)| {
-                let number =
-                    self.loops.iter().position(|(nest, _)| round == Round::Logged(*nest))?;
-                let [frame, number] = [frame, number].map(literal);
-                Some(quote!(#frame => #some(#number),))
-            });
+        let children = grouped(children).into_iter().map(
+            |(site, arms)| quote!(#site => match (frame, round) { #arms _ => #runtime::UNTRACED },),
+        );
+        let callees = entries.iter().filter_map(|(frame, entry)| {
+            let (Round::Callee(callee), stand_in, own) =
+                (entry.round, stand_in(entry), literal(*frame))
+            else {
+                return None;
+            };
+            let outcome = refused
+                .iter()
+                .find(|refused| refused.0 == *frame)
+                .map_or(quote!(Ok(#own)), |(_, message)| quote!(Err(#message)));
+            Some(quote!((#stand_in, #callee) => #outcome,))
+        });
+        let [first_call, end] =
+            [1, 1 + calls.len()].map(|offset| literal(plan.entries.len() + offset));
+        let callee = (!calls.is_empty()).then(|| {
+            let message = "a method is given a differentiated value, and the kernel has not seen its `impl`; add `#[differentiable]` to that";
             quote! {
-                const LOOPS: &[::core::ops::Range<usize>] = &[#(#ranges),*];
-
                 #[inline]
-                fn logged(frame: u32) -> ::core::option::Option<usize> {
-                    match frame { #(#arms)* _ => #none }
+                fn callee(frame: u32, function: u64) -> Result<u32, &'static str> {
+                    match (frame, function) { #(#callees)* (#first_call..#end, _) => Err(#message), _ => Ok(frame) }
                 }
             }
         });
+        let (log, checks) = (self.log(plan), checks(plan));
         quote! {
             #[inline]
-            fn slot(frame: u32, site: u32) -> ::core::option::Option<usize> {
-                match site { #(#slots)* _ => #none }
+            fn slot(frame: u32, site: u32, reading: u8) -> Option<usize> {
+                match (site, reading) { #(#slots)* _ => None }
             }
 
             #[inline]
-            fn child(frame: u32, site: u32, round: u32) -> u32 {
+            fn child(frame: u32, site: u32, round: u64) -> u32 {
                 match site { #(#children)* _ => #runtime::UNTRACED }
             }
 
-            #logged
+            #callee
+            #log
+            #checks
         }
+    }
+
+    fn log(&self, plan: &Plan) -> Option<TokenStream> {
+        let widths = self.tables.iter().map(|table| literal(table.1));
+        let arms = self.traced.iter().filter_map(|&(frame, entry)| {
+            let (table, starts, frame) =
+                (literal(self.table(plan, frame)?), entry.round == Round::Logged, literal(frame));
+            Some(quote!(#frame => Some((#table, #starts)),))
+        });
+        (!self.tables.is_empty()).then(|| {
+            quote! {
+                const WIDTHS: &[usize] = &[#(#widths),*];
+
+                #[inline]
+                fn table(frame: u32) -> Option<(usize, bool)> {
+                    match frame { #(#arms)* _ => None }
+                }
+            }
+        })
     }
 }
 
-pub(super) fn range(range: &Range<usize>) -> TokenStream {
-    let [start, end] = [range.start, range.end].map(literal);
-    quote!(#start..#end)
+fn grouped<K: Ord>(arms: impl Iterator<Item = (K, TokenStream)>) -> BTreeMap<K, TokenStream> {
+    let mut groups: BTreeMap<K, TokenStream> = BTreeMap::new();
+    arms.for_each(|(key, arm)| groups.entry(key).or_default().extend(arm));
+    groups
+}
+
+/// The sites whose checks hold for good once they have been made.
+fn type_checks(plan: &Plan) -> BTreeSet<(FunctionId, Site)> {
+    let lasting = plan
+        .checks
+        .iter()
+        .filter(|check| !matches!(check.expected, Expected::Callee | Expected::End));
+    lasting.map(|check| (check.function, check.site)).collect()
+}
+
+fn checks(plan: &Plan) -> Option<TokenStream> {
+    let (runtime, numbered) = (runtime(), type_checks(plan));
+    let arms = plan.checks.iter().filter(|check| check.expected != Expected::Callee).map(|check| {
+        let expected = match check.expected {
+            Expected::Number => quote!(Number),
+            Expected::List => quote!(List),
+            Expected::Numbers => quote!(Numbers),
+            Expected::Named(home, name) => quote!(Named(#home, #name)),
+            Expected::Extension(op) => {
+                let op = format_ident!("{op:?}");
+                quote!(Extension(#runtime::Unary::#op))
+            }
+            Expected::Callee
+            | Expected::Reached
+            | Expected::End
+            | Expected::Measurable
+            | Expected::Fields => {
+                quote!(Other)
+            }
+        };
+        let [frame, number] =
+            [check.frame, numbered.range(..(check.function, check.site)).count()].map(literal);
+        (check.site.0, quote!(#frame => Some((#number, #runtime::Expected::#expected)),))
+    });
+    let arms = grouped(arms)
+        .into_iter()
+        .map(|(site, arms)| quote!(#site => match frame { #arms _ => None },));
+    (!plan.checks.is_empty()).then(|| {
+        quote! {
+            #[inline]
+            fn check(frame: u32, site: u32) -> Option<(u32, #runtime::Expected)> {
+                match site { #(#arms)* _ => None }
+            }
+        }
+    })
 }

@@ -3,22 +3,39 @@
 //! Constructors merge duplicates and fold constants. No rewrite here changes rounding or a NaN.
 
 mod node;
+mod primitive;
+mod whole;
 
 use std::ops::Index;
 
 use adhoc_core::rules::{Binary, Ternary, Unary};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use node::{Comparison, Node, NodeId, Source, Supplied};
+pub use node::{Comparison, Node, NodeId, Sort, Source, Supplied, WholeOp};
+pub use primitive::{Primitive, known_constant};
 
 /// Nodes in topological order.
 #[derive(Clone, Default)]
 pub struct Graph {
     nodes: Vec<Node>,
-    /// Whether each node has a derivative in some input.
-    active: Vec<bool>,
+    facts: Vec<Facts>,
     ids: FxHashMap<Node, NodeId>,
     pub supplied: Vec<Supplied>,
+    /// The nodes whose value is that of the `libm` crate's function, not that of `std`.
+    pub by_libm: FxHashSet<NodeId>,
+}
+
+#[derive(Clone, Copy)]
+struct Facts {
+    sort: Sort,
+    /// Whether it has a derivative in some input.
+    is_active: bool,
+    /// Whether only a program with loops can compute it.
+    is_dynamic: bool,
+    /// Whether it is computed from a tap.
+    is_tapped: bool,
+    /// Whether it is computed from a register or a round, and so only from some step on.
+    is_placed: bool,
 }
 
 impl Graph {
@@ -31,7 +48,43 @@ impl Graph {
     }
 
     pub fn is_active(&self, id: NodeId) -> bool {
-        self.active[id.index()]
+        self.facts[id.index()].is_active
+    }
+
+    pub fn is_dynamic(&self, id: NodeId) -> bool {
+        self.facts[id.index()].is_dynamic
+    }
+
+    pub fn is_tapped(&self, id: NodeId) -> bool {
+        self.facts[id.index()].is_tapped
+    }
+
+    pub fn is_placed(&self, id: NodeId) -> bool {
+        self.facts[id.index()].is_placed
+    }
+
+    /// Whether it is arithmetic on numbers and masks alone, as a straight line has.
+    pub fn is_arithmetic(&self, id: NodeId) -> bool {
+        match self[id] {
+            Node::Select(_, a, _) | Node::Compare(_, a, _) => self.sort(a) == Sort::Number,
+            Node::Neg(_)
+            | Node::Unary(..)
+            | Node::Binary(..)
+            | Node::Ternary(..)
+            | Node::MulAdd(..)
+            | Node::Fused(..) => true,
+            node => matches!(node, Node::Not(_) | Node::And(..) | Node::Or(..)),
+        }
+    }
+
+    pub fn operands(&self, id: NodeId) -> Vec<NodeId> {
+        let mut operands = Vec::new();
+        self.for_each_operand(self[id], |operand| operands.push(operand));
+        operands
+    }
+
+    pub fn sort(&self, id: NodeId) -> Sort {
+        self.facts[id.index()].sort
     }
 
     pub fn as_constant(&self, id: NodeId) -> Option<f64> {
@@ -75,9 +128,31 @@ impl Graph {
             return id;
         }
         let id = NodeId(self.nodes.len() as u32);
-        let mut active = false;
-        self.for_each_operand(node, |operand| active |= self.active[operand.index()]);
-        self.active.push(active && node.carries_derivatives());
+        let sort = match node {
+            _ if node.is_mask() => Sort::Mask,
+            Node::Integer(_) | Node::Whole(..) | Node::Cast(..) | Node::Pair(..) => Sort::Whole,
+            Node::Source(Source::Round(_) | Source::Length(_) | Source::Order) => Sort::Whole,
+            Node::Source(Source::Empty(_)) => Sort::Buffer,
+            Node::Select(_, a, _) | Node::Either(a, _) | Node::Agreed(a, _) => self.sort(a),
+            _ => Sort::Number,
+        };
+        let is_placed =
+            matches!(node, Node::Source(Source::Held(_) | Source::After(_) | Source::Round(_)));
+        let is_dynamic = is_placed
+            || matches!(node, Node::Whole(..) | Node::Read(..) | Node::Item(..) | Node::Logged(..));
+        let is_tapped = matches!(node, Node::Logged(..) | Node::Source(Source::Tap(_)));
+        let mut facts = Facts { sort, is_active: false, is_dynamic, is_tapped, is_placed };
+        self.for_each_operand(node, |operand| {
+            let other = self.facts[operand.index()];
+            facts.is_active |= other.is_active && node.carries_derivatives();
+            facts.is_dynamic |= other.is_dynamic;
+            facts.is_tapped |= other.is_tapped;
+            facts.is_placed |= other.is_placed;
+        });
+        if let Node::Either(computed, _) = node {
+            (facts.is_dynamic, facts.is_tapped) = (false, self.is_tapped(computed));
+        }
+        self.facts.push(facts);
         self.nodes.push(node);
         self.ids.insert(node, id);
         id
@@ -85,9 +160,44 @@ impl Graph {
 
     /// A source that derivatives are taken in.
     pub fn input(&mut self, source: Source) -> NodeId {
-        let id = self.source(source);
-        self.active[id.index()] = true;
+        self.leaf(Node::Source(source), Sort::Number, true)
+    }
+
+    /// A node whose sort and derivatives do not follow from its operands.
+    pub fn leaf(&mut self, node: Node, sort: Sort, is_active: bool) -> NodeId {
+        let id = self.insert(node);
+        let facts = &mut self.facts[id.index()];
+        (facts.sort, facts.is_active) = (sort, is_active);
         id
+    }
+
+    /// Adds a node of `other` whose operands have been replaced, simplifying it if that is exact.
+    pub fn copy(&mut self, other: &Self, id: NodeId, node: Node) -> NodeId {
+        let copy = match node {
+            Node::Source(_) | Node::Read(..) | Node::Item(..) => {
+                self.leaf(node, other.sort(id), other.is_active(id))
+            }
+            _ => self.build(node),
+        };
+        self.by_libm.extend(other.by_libm.contains(&id).then_some(copy));
+        copy
+    }
+
+    /// `node` through its constructor.
+    pub fn build(&mut self, node: Node) -> NodeId {
+        match node {
+            Node::Neg(a) => self.neg(a),
+            Node::Binary(op, a, b) => self.binary(op, a, b),
+            Node::Select(mask, a, b) => self.select(mask, a, b),
+            Node::Compare(op, a, b) => self.compare(op, a, b),
+            Node::Not(a) => self.not(a),
+            Node::And(a, b) => self.and(a, b),
+            Node::Or(a, b) => self.or(a, b),
+            Node::Whole(op, a, b) => self.whole(op, a, b),
+            Node::Float(a) => self.float(a),
+            Node::Cast(a, bits, is_signed) => self.cast(a, bits, is_signed),
+            _ => self.insert(node),
+        }
     }
 
     pub fn source(&mut self, source: Source) -> NodeId {
@@ -120,6 +230,8 @@ impl Graph {
             (_, Some(x), Some(y)) => self.constant(op.value(x, y)),
             (Mul | Div | Powf | Powi, _, Some(1.0)) => a,
             (Mul, Some(1.0), _) => b,
+            (Binary::Sub, _, Some(zero @ 0.0)) if zero.is_sign_positive() => a,
+            (Add, Some(zero @ 0.0), _) if zero.is_sign_negative() => b,
             (Mul | Div, _, Some(-1.0)) => self.neg(a),
             (Mul, Some(-1.0), _) => self.neg(b),
             (Powf | Powi, _, Some(0.0)) => self.constant(1.0),
@@ -160,12 +272,12 @@ impl Graph {
             Node::Truth(true) => a,
             Node::Truth(false) => b,
             Node::Not(inner) => self.select(inner, b, a),
+            _ if self.sort(a) == Sort::Mask => self.select_mask(mask, a, b),
             _ => self.insert(Node::Select(mask, a, b)),
         }
     }
 
-    /// [`Self::select`] between masks.
-    pub fn select_mask(&mut self, mask: NodeId, a: NodeId, b: NodeId) -> NodeId {
+    fn select_mask(&mut self, mask: NodeId, a: NodeId, b: NodeId) -> NodeId {
         if a == b {
             return a;
         }
@@ -179,6 +291,9 @@ impl Graph {
     }
 
     pub fn compare(&mut self, op: Comparison, a: NodeId, b: NodeId) -> NodeId {
+        if let Some(mask) = self.compare_wholes(op, a, b) {
+            return mask;
+        }
         match (self.as_constant(a), self.as_constant(b)) {
             (Some(x), Some(y)) => self.truth(match op {
                 Comparison::Below => x < y,
@@ -203,6 +318,23 @@ impl Graph {
 
     pub fn or(&mut self, a: NodeId, b: NodeId) -> NodeId {
         self.connect(true, a, b)
+    }
+
+    /// `mask`, for the rows in which `known` holds.
+    pub fn given(&mut self, mask: NodeId, known: NodeId) -> NodeId {
+        match self[mask] {
+            _ if mask == known => self.truth(true),
+            // An operand that is older than `known` cannot have been built on it.
+            Node::And(a, b) if mask > known && self.as_truth(known).is_none() => {
+                let (a, b) = (self.given(a, known), self.given(b, known));
+                self.and(a, b)
+            }
+            _ => mask,
+        }
+    }
+
+    pub fn as_truth(&self, id: NodeId) -> Option<bool> {
+        if let Node::Truth(truth) = self[id] { Some(truth) } else { None }
     }
 
     pub fn are_opposite(&self, a: NodeId, b: NodeId) -> bool {

@@ -12,7 +12,7 @@ impl NodeId {
     }
 }
 
-/// A number or a mask.
+/// A number, a mask, a whole number or a buffer. A straight line has only the first two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     /// The bits of a number known now.
@@ -36,6 +36,48 @@ pub enum Node {
     Not(NodeId),
     And(NodeId, NodeId),
     Or(NodeId, NodeId),
+
+    Integer(i64),
+    Whole(WholeOp, NodeId, NodeId),
+    /// A whole number as a number.
+    Float(NodeId),
+    /// A number or a whole number, cast to an integer type of so many bits, signed or not. With 0 bits,
+    /// a whole number that a slot has held.
+    Cast(NodeId, u8, bool),
+    /// The positions in a list and in a list of that.
+    Pair(NodeId, NodeId),
+    /// The read of this number from the arguments, at these positions.
+    Read(usize, NodeId),
+    /// An item of the input of this number, which is a list.
+    Item(usize, NodeId),
+    /// What the host's tap of this number left in a record of its log.
+    Logged(usize, NodeId),
+
+    /// A passive value as a program with loops computes it, and as the host has it.
+    Either(NodeId, NodeId),
+    /// The same for one that may differ between them. The host's counts if it has other taps.
+    Agreed(NodeId, NodeId),
+    /// The derivative of the first in the second, as a passive number.
+    Slope(NodeId, NodeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum WholeOp {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Sort {
+    Number,
+    Whole,
+    Mask,
+    Buffer,
 }
 
 /// A number that the kernel is given.
@@ -53,26 +95,28 @@ pub enum Source {
     Unsupplied(usize),
     /// The output of this number, which the host of a function that falls back works out.
     Computed(usize),
-    /// The number in this register of a script.
+    /// The read of this number from the arguments, which needs no position.
+    Given(usize),
+    /// The result of this number, as the host returns it.
+    Returned(usize),
+    /// `-0.0`, or NaN in a row that has no result.
+    Spoiler,
+    /// What cannot be followed, for the reason of this number. It is an error only if it is used.
+    Refused(usize),
+    /// What is in this register.
     Held(usize),
-    /// Whether only the host has that number, as a tap would say it.
-    IsHosted(usize),
-    /// The position in this register; NaN if it has none.
-    Position(usize),
-    /// How many rounds of this loop of a script have gone before.
+    /// The same once the loop that changes it has ended.
+    After(usize),
+    /// How many rounds of this loop have gone before.
     Round(usize),
-}
-
-impl Source {
-    /// The register of a script that it is read from.
-    pub fn register(self) -> Option<usize> {
-        match self {
-            Self::Held(register) | Self::IsHosted(register) | Self::Position(register) => {
-                Some(register)
-            }
-            _ => None,
-        }
-    }
+    /// A buffer of this class with no items.
+    Empty(usize),
+    /// The length of the input of this number.
+    Length(usize),
+    /// Zero, but with a derivative for a [`Node::Slope`] to be taken in.
+    Seed(usize),
+    /// The highest order of the derivatives that are being taken.
+    Order,
 }
 
 /// A call of a function whose value and derivatives the host supplies.
@@ -95,7 +139,21 @@ impl Node {
     /// The same operation on other operands.
     pub fn map(self, mut f: impl FnMut(NodeId) -> NodeId) -> Self {
         match self {
-            Self::Constant(_) | Self::Source(_) | Self::Truth(_) | Self::Supplied(_) => self,
+            Self::Constant(_)
+            | Self::Source(_)
+            | Self::Truth(_)
+            | Self::Supplied(_)
+            | Self::Integer(_) => self,
+            Self::Whole(op, a, b) => Self::Whole(op, f(a), f(b)),
+            Self::Float(a) => Self::Float(f(a)),
+            Self::Cast(a, bits, is_signed) => Self::Cast(f(a), bits, is_signed),
+            Self::Pair(a, b) => Self::Pair(f(a), f(b)),
+            Self::Read(number, a) => Self::Read(number, f(a)),
+            Self::Item(input, a) => Self::Item(input, f(a)),
+            Self::Logged(tap, a) => Self::Logged(tap, f(a)),
+            Self::Either(a, b) => Self::Either(f(a), f(b)),
+            Self::Agreed(a, b) => Self::Agreed(f(a), f(b)),
+            Self::Slope(a, b) => Self::Slope(f(a), f(b)),
             Self::Neg(a) => Self::Neg(f(a)),
             Self::Unary(op, a) => Self::Unary(op, f(a)),
             Self::Binary(op, a, b) => Self::Binary(op, f(a), f(b)),
@@ -135,8 +193,7 @@ impl Node {
             Self::Unary(op, _) => !op.is_step(),
             Self::Neg(_) | Self::Binary(..) | Self::Ternary(..) | Self::Select(..) => true,
             Self::MulAdd(..) | Self::Fused(..) | Self::Supplied(_) => true,
-            Self::Constant(_) | Self::Source(_) | Self::Truth(_) => false,
-            Self::Compare(..) | Self::Not(_) | Self::And(..) | Self::Or(..) => false,
+            _ => false,
         }
     }
 }

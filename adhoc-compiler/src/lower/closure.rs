@@ -1,28 +1,45 @@
-//! Closures, which are written out wherever they are called.
+//! Closures and functions as values, which are written out wherever they are called.
 
-use std::cell::Cell;
 use std::rc::Rc;
 
-use quote::ToTokens;
-use syn::{Error, Expr, ExprClosure, Macro, Result};
+use syn::Expr;
 
 use super::control::Kind;
-use super::pattern::returned;
+use super::frames::{Frame, Point};
 use super::value::{Scope, Value, Variable};
-use super::{Frame, Lowerer, Round};
-use crate::body::{Body, Mention, Mentions, Site};
+use super::{Activation, Lowerer};
+use crate::catalogue::Route;
+use crate::form::{Nest, Round};
+use crate::graph::NodeId;
+use crate::syntax::{Mention, Mentions, Role, Site};
+use crate::types::{Bindings, Body, Ty};
 
+/// How deep helpers and closures may nest.
+const MAX_DEPTH: usize = 64;
+
+#[derive(Clone)]
 pub(super) struct Closure<'a> {
-    syntax: &'a ExprClosure,
-    body: &'a Body,
+    /// A closure, or the path of a function.
+    syntax: &'a Expr,
+    body: &'a Body<'a>,
+    generics: Bindings,
     pub captured: Scope<'a>,
     pub uses: Vec<Mention>,
-    /// Whether each call tells it which frame it runs in.
-    pub is_announced: bool,
-    /// Otherwise the frame that it was made in and its site there, at which the host counts calls.
-    pub counted: (Option<Frame>, Option<Site>),
-    calls: Cell<usize>,
-    unknown_macro: Option<Macro>,
+    pub written: Vec<Mention>,
+    /// The variables that it has moved into cells of its own.
+    moved: Vec<syn::Ident>,
+    /// Where it takes its frame. `None` if it cannot have one.
+    site: Option<Site>,
+    /// Present if one iterator or method makes all its calls, which the host then counts.
+    pub counted: Option<Counted>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Counted {
+    pub point: Point,
+    nest: Nest,
+    /// The cell with the number of calls so far.
+    cell: usize,
 }
 
 impl PartialEq for Closure<'_> {
@@ -31,77 +48,210 @@ impl PartialEq for Closure<'_> {
     }
 }
 
+impl<'a> Closure<'a> {
+    /// It as a parameter of a function, which may call it in any way.
+    pub fn handed_over(&self, may_have_frame: bool) -> Value<'a> {
+        Value::Closure(Rc::new(Self {
+            counted: None,
+            site: self.site.filter(|_| may_have_frame),
+            ..self.clone()
+        }))
+    }
+
+    /// It where which of its calls are made is known only at run time.
+    pub fn uncounted(&self) -> Value<'a> {
+        let counted = self.counted.map(|counted| Counted { nest: Nest::MAX, ..counted });
+        Value::Closure(Rc::new(Self { counted, ..self.clone() }))
+    }
+}
+
 impl<'a> Lowerer<'a> {
-    pub(super) fn closure(&mut self, expr: &'a Expr, syntax: &'a ExprClosure) -> Result<Value<'a>> {
-        let mentions = Mentions::of(expr);
-        let is_move = syntax.capture.is_some();
-        if is_move && !mentions.written.is_empty() {
-            return self.host_whole(
-                expr,
-                "in a `move` closure that changes what it captures; remove `move`",
-            );
-        }
-        let mut captured = Scope::default();
-        for Mention { name, .. } in &mentions.free {
-            match self.here.scope.find(name).filter(|_| !captured.declares(name)) {
-                Some(&Variable::Cell(cell)) if is_move => {
-                    // Its own copy, which a method could still change.
-                    captured.declare(name, Variable::Cell(self.new_cell(self.cells[cell].clone())));
+    pub(super) fn closure(&mut self, syntax: &'a Expr) -> Value<'a> {
+        let Mentions { free: uses, written, .. } = Mentions::of(syntax);
+        let is_move = matches!(syntax, Expr::Closure(closure) if closure.capture.is_some());
+        let (mut captured, mut moved) = (Scope::default(), Vec::new());
+        for Mention { name, .. } in &uses {
+            match self.here.scope.find(name).filter(|_| !captured.declares(name)).cloned() {
+                Some(Variable::Cell(cell)) if is_move => {
+                    let own = self.copied(&self.cells[cell].clone());
+                    captured.declare(name, Variable::Cell(self.lasting_cell(own)));
+                    moved.push(name.clone());
                 }
-                Some(variable) => captured.declare(name, variable.clone()),
+                Some(variable) => captured.declare(name, variable),
                 None => {}
             }
         }
-        let body = self.here.body;
-        let is_announced = body.sites.is_announced(expr);
-        let counted = (self.here.frame, body.sites.frame(expr).filter(|_| !is_announced));
-        let (calls, unknown_macro) = (Cell::new(0), mentions.unknown_macro);
-        Ok(Value::Closure(Rc::new(Closure {
+        let (body, generics) = (self.here.body, self.here.generics.clone());
+        let site = self
+            .point(syntax, Role::Control)
+            .and(self.site(body.sites.spot(syntax), Role::Control));
+        Value::Closure(Rc::new(Closure {
             syntax,
             body,
+            generics,
             captured,
-            uses: mentions.free,
-            is_announced,
-            counted,
-            calls,
-            unknown_macro,
-        })))
+            uses,
+            written,
+            moved,
+            site,
+            counted: None,
+        }))
     }
 
-    /// The next of the calls that an iterator makes of `closure`.
-    pub(super) fn invoke_next(
+    /// An argument of a function or a method. A closure that is written there counts its calls.
+    pub(super) fn argument(&mut self, written: &'a Expr) -> Value<'a> {
+        let syntax = match written {
+            Expr::Reference(reference) => &*reference.expr,
+            _ => written,
+        };
+        match (self.expr(written), self.point(syntax, Role::Control)) {
+            (Value::Closure(mut closure), Some(point)) if matches!(syntax, Expr::Closure(_)) => {
+                Rc::make_mut(&mut closure).counted =
+                    Some(Counted { point, nest: self.nest, cell: self.counter() });
+                Value::Closure(closure)
+            }
+            (value, _) => value,
+        }
+    }
+
+    /// A copy of a closure, with its own copy of what that has moved.
+    pub(super) fn forked(&mut self, closure: &Rc<Closure<'a>>) -> Value<'a> {
+        if closure.moved.is_empty() {
+            return Value::Closure(closure.clone());
+        }
+        let mut copy = (**closure).clone();
+        for name in &closure.moved {
+            if let Some(&Variable::Cell(cell)) = closure.captured.find(name) {
+                let own = self.copied(&self.cells[cell].clone());
+                copy.captured.declare(name, Variable::Cell(self.lasting_cell(own)));
+            }
+        }
+        Value::Closure(Rc::new(copy))
+    }
+
+    /// Calls a value. At `call`, the host tells a closure which frame it runs in.
+    pub(super) fn apply(
         &mut self,
-        closure: &Closure<'a>,
+        function: &Value<'a>,
         arguments: Vec<Value<'a>>,
-    ) -> Result<Value<'a>> {
-        let round = closure.calls.replace(closure.calls.get() + 1);
-        let frame = self.frame(closure.counted.0, closure.counted.1, Round::Counted(round));
-        self.invoke(closure, frame, arguments, closure.syntax)
+        call: Option<Point>,
+    ) -> Value<'a> {
+        match self.referent(function) {
+            Value::Closure(closure) => {
+                let frame = match (call, closure.site, closure.counted) {
+                    (Some(call), Some(site), _) => {
+                        let announced = self.enter(call, Round::Only, Route::Plain);
+                        Some(self.enter(
+                            self.point_in(announced, closure.body.id, site),
+                            Round::Announced,
+                            Route::Plain,
+                        ))
+                    }
+                    (None, _, Some(counted)) => {
+                        let number = self.advance(counted.cell);
+                        Some(self.round_frame(counted.point, number, counted.nest == self.nest))
+                    }
+                    _ => None,
+                };
+                self.invoke(&closure, frame, arguments)
+            }
+            Value::Choice(mask, sides) => {
+                let (first, second) = (arguments.clone(), arguments);
+                self.branch(
+                    mask,
+                    |this| this.apply(&sides[0], first, call),
+                    |this| this.apply(&sides[1], second, call),
+                )
+            }
+            Value::Never => Value::Never,
+            function => {
+                let ty =
+                    function.ty().signature().map(|(_, result)| result.clone()).unwrap_or_default();
+                let message = match &function {
+                    Value::Hosted(named)
+                        if named.origins.iter().any(|origin| origin.starts_with("static ")) =>
+                    {
+                        "this function is given a differentiated value, and the kernel cannot see into it; add `#[differentiable]` to it"
+                    }
+                    _ => {
+                        "this closure is given a differentiated value, and the kernel cannot see into it; \
+                        make this function a `#[differentiable]` helper and write the closure in the \
+                        function that calls it, or take a `&dyn` of an annotated trait"
+                    }
+                };
+                self.opaque(&[&[function], &arguments[..]].concat(), ty, "call", || {
+                    message.to_owned()
+                })
+            }
+        }
     }
 
-    pub(super) fn invoke(
+    /// The call of a counted closure that has `number` others before it.
+    pub(super) fn apply_again(
+        &mut self,
+        function: &Value<'a>,
+        arguments: Vec<Value<'a>>,
+        number: Option<NodeId>,
+    ) -> Value<'a> {
+        match (function, number) {
+            (Value::Closure(closure), Some(number)) if let Some(counted) = closure.counted => {
+                let frame = self.round_frame(counted.point, number, false);
+                self.invoke(closure, Some(frame), arguments)
+            }
+            _ => self.apply(function, arguments, None),
+        }
+    }
+
+    fn invoke(
         &mut self,
         closure: &Closure<'a>,
         frame: Option<Frame>,
         arguments: Vec<Value<'a>>,
-        written: &dyn ToTokens,
-    ) -> Result<Value<'a>> {
-        refuse_hidden_exits(closure.unknown_macro.as_ref())?;
-        let syntax = closure.syntax;
-        let value = self.activate(closure.body, frame, written, |this| {
-            this.here.is_closure = true;
+    ) -> Value<'a> {
+        self.activate(closure.body, frame, closure.generics.clone(), |this| {
+            let Expr::Closure(syntax) = closure.syntax else {
+                return this
+                    .at(closure.syntax, |this| this.call_path(None, closure.syntax, arguments));
+            };
             this.here.scope = closure.captured.clone();
-            for (input, argument) in syntax.inputs.iter().zip(arguments) {
-                this.bind(input, argument, false)?;
-            }
-            this.target(Kind::Function, None, syntax, |this| this.expr(&syntax.body))
-        })?;
-        Ok(returned(value, &syntax.output))
+            syntax
+                .inputs
+                .iter()
+                .zip(arguments)
+                .for_each(|(input, argument)| this.bind(input, argument, false));
+            let value = this.target(Kind::Function, None, |this| this.expr(&syntax.body));
+            let declared = match syntax.output {
+                syn::ReturnType::Type(..) => {
+                    this.actual(&this.here.body.context().result(&syntax.output))
+                }
+                syn::ReturnType::Default => Ty::Unknown,
+            };
+            this.coerced(value, &declared)
+        })
     }
-}
 
-pub(super) fn refuse_hidden_exits(unknown_macro: Option<&Macro>) -> Result<()> {
-    let message = "this macro could hide a `return` or a `break` from the kernel; \
-                   use it outside the closure or loop, or in a function of its own";
-    unknown_macro.map_or(Ok(()), |invocation| Err(Error::new_spanned(&invocation.path, message)))
+    /// Runs `lower` in a new activation.
+    pub(super) fn activate(
+        &mut self,
+        body: &'a Body<'a>,
+        frame: Option<Frame>,
+        generics: Bindings,
+        lower: impl FnOnce(&mut Self) -> Value<'a>,
+    ) -> Value<'a> {
+        if self.callers.len() >= MAX_DEPTH {
+            return self.refused(&format!(
+                "calls nest more than {MAX_DEPTH} deep here; write the recursion as a loop"
+            ));
+        }
+        let callee = Activation { generics, ..Activation::new(body, frame, self.targets.len()) };
+        self.callers.push(std::mem::replace(&mut self.here, callee));
+        let cells = self.cells.len();
+        let value = lower(self);
+        self.here = self.callers.pop().expect("it was pushed above");
+        // Its variables are dropped, unless something that it made may still borrow them.
+        if !value.borrows() && !self.cells[..cells].iter().any(Value::borrows) {
+            self.cells.truncate(cells);
+        }
+        value
+    }
 }

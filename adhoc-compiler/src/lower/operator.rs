@@ -1,98 +1,276 @@
-//! Unary and binary operators.
+//! Unary and binary operators, and assignment.
 
 use adhoc_core::rules::Binary;
-use quote::ToTokens;
-use syn::{BinOp, Error, ExprBinary, ExprUnary, Result, UnOp};
+use syn::{BinOp, Expr, ExprAssign, ExprBinary, ExprUnary, UnOp};
 
 use super::Lowerer;
-use super::value::{Type, Value};
-use crate::graph::{Comparison, NodeId};
-use crate::syntax::{assigning_operator, is_comparison};
-
-/// A value with the tokens to blame for it.
-pub(super) type Operand<'v, 'a> = (&'v Value<'a>, &'v dyn ToTokens);
+use super::hosted::Hosted;
+use super::place::Located;
+use super::value::Value;
+use crate::catalogue::Route;
+use crate::form::{Doubt, Round};
+use crate::graph::{Comparison, Node, NodeId, WholeOp};
+use crate::syntax::{Mentions, Role, assigning_operator, is_comparison, operator_trait, unwrapped};
+use crate::types::{Integer, Ty};
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn unary(&mut self, unary: &'a ExprUnary) -> Result<Value<'a>> {
-        let value = self.base(&unary.expr)?;
-        match (unary.op, &value) {
-            (UnOp::Neg(_), &Value::Number(node, ty)) if value.is_float() => {
-                Ok(Value::Number(self.graph.neg(node), ty))
+    pub(super) fn unary(&mut self, expr: &'a Expr, unary: &'a ExprUnary) -> Value<'a> {
+        let value = self.borrowed(&unary.expr);
+        let (value, is_negation) = (self.referent(&value), matches!(unary.op, UnOp::Neg(_)));
+        match value {
+            Value::Never => value,
+            Value::Number(node) if is_negation => Value::Number(self.graph.neg(node)),
+            Value::Literal(node) if is_negation => Value::Literal(self.graph.neg(node)),
+            Value::Whole(node, integer) if is_negation => {
+                let zero = self.graph.integer(0);
+                Value::Whole(self.graph.whole(WholeOp::Sub, zero, node), integer)
             }
-            (UnOp::Neg(_), Value::Integer(whole)) => Ok(Value::Integer(-whole)),
-            (UnOp::Not(_), Value::Mask(mask)) => Ok(Value::Mask(self.graph.not(*mask))),
-            (UnOp::Deref(_), Value::Number(_, Type::Unknown) | Value::Hosted) => Ok(Value::Hosted),
-            (UnOp::Deref(_), _) => Ok(value),
-            _ => self.host(&[value], || own_operator(unary)),
+            Value::Bool(mask) => Value::Bool(self.graph.not(mask)),
+            _ if is_negation
+                && let Some(value) = self.complex_method("neg", std::slice::from_ref(&value)) =>
+            {
+                value
+            }
+            _ => {
+                let types = [self.operand_type(&unary.expr, &value)];
+                let operands = [value];
+                let own = is_negation
+                    .then(|| self.own_operator(Some(expr), ("Neg", "neg"), &operands, &types))
+                    .flatten();
+                own.unwrap_or_else(|| self.unfollowed(&operands, Ty::Unknown))
+            }
         }
     }
 
-    pub(super) fn binary(&mut self, binary: &'a ExprBinary) -> Result<Value<'a>> {
+    pub(super) fn binary(&mut self, expr: &'a Expr, binary: &'a ExprBinary) -> Value<'a> {
         if let Some(op) = assigning_operator(binary.op) {
-            return self.compound_assignment(binary, op);
+            return self.compound_assignment(expr, binary, op);
         }
-        let left = self.expr(&binary.left)?;
+        let left = self.borrowed(&binary.left);
         if let BinOp::And(_) | BinOp::Or(_) = binary.op {
-            let is_and = matches!(binary.op, BinOp::And(_));
-            let left = self.mask(&left, &binary.left)?;
-            let undecided = if is_and { left } else { self.graph.not(left) };
-            let mut right = self.graph.truth(false);
-            let evaluate = |this: &mut Self| {
-                right =
-                    this.expr(&binary.right).and_then(|value| this.mask(&value, &binary.right))?;
-                Ok(Value::unit())
+            let flipped = |this: &mut Self, mask: NodeId| {
+                if let BinOp::Or(_) = binary.op { this.graph.not(mask) } else { mask }
             };
-            self.branch(undecided, evaluate, |_| Ok(Value::unit()))?;
-            return Ok(Value::Mask(if is_and {
-                self.graph.and(left, right)
-            } else {
+            let (left, mut right) = (self.mask(&left), None);
+            let undecided = flipped(self, left);
+            self.and_then(undecided, |this| {
+                let value = this.expr(&binary.right);
+                *right.insert(this.mask(&value))
+            });
+            let right = right.unwrap_or(left);
+            return Value::Bool(if let BinOp::Or(_) = binary.op {
                 self.graph.or(left, right)
-            }));
+            } else {
+                self.graph.and(left, right)
+            });
         }
-        let right = self.expr(&binary.right)?;
-        self.operate(binary.op, (&left, &binary.left), (&right, &binary.right))
+        let (left, right) = (self.referent(&left), self.borrowed(&binary.right));
+        let right = self.referent(&right);
+        let types =
+            [self.operand_type(&binary.left, &left), self.operand_type(&binary.right, &right)];
+        self.operate(Some(expr), binary.op, [left, right], &types)
     }
 
-    pub(super) fn operate(
+    /// The type of `value`, behind a reference if `written` is declared to be one.
+    fn operand_type(&self, written: &Expr, value: &Value<'a>) -> Ty {
+        match (value.ty(), self.here.body.ty(written)) {
+            (ty @ Ty::Named { .. }, Ty::Reference(..)) => ty.shared(),
+            (ty, _) => ty,
+        }
+    }
+
+    fn operate(
         &mut self,
+        expr: Option<&'a Expr>,
         op: BinOp,
-        left: Operand<'_, 'a>,
-        right: Operand<'_, 'a>,
-    ) -> Result<Value<'a>> {
-        let operands = [self.referent(left.0, left.1)?, self.referent(right.0, right.1)?];
-        match operands {
-            [Value::Integer(a), Value::Integer(b)] if let Some(value) = self.fold(op, a, b) => {
-                return Ok(value);
+        operands: [Value<'a>; 2],
+        types: &[Ty; 2],
+    ) -> Value<'a> {
+        let [left, right] = &operands;
+        if operands.contains(&Value::Never) {
+            return Value::Never;
+        }
+        if is_comparison(op) {
+            return match (
+                self.compared(op, left, right),
+                expr.and_then(|expr| self.point(expr, Role::Value)),
+            ) {
+                (Some(mask), Some(point))
+                    if self.is_inexact
+                        && left.is_float()
+                        && self.graph.as_truth(mask).is_none() =>
+                {
+                    let hosted = self.is_set_at(point);
+                    Value::Bool(self.graph.insert(Node::Agreed(mask, hosted)))
+                }
+                (Some(mask), _) => Value::Bool(mask),
+                (None, _) => {
+                    (self.observed(&operands, Ty::Bool, String::new), Hosted::of(Ty::Bool)).1
+                }
+            };
+        }
+        let computed = match (left, right) {
+            (&Value::Bool(a), &Value::Bool(b)) => self.connect(op, a, b).map(Value::Bool),
+            (&Value::Whole(a, x), &Value::Whole(b, y)) => self.whole_arithmetic(op, a, b, x.or(y)),
+            _ => self.arithmetic(expr, op, &operands),
+        };
+        let own = operator_trait(op);
+        computed
+            .or_else(|| self.complex_operator(own?.1, &operands))
+            .or_else(|| self.own_operator(expr, own?, &operands, types))
+            .unwrap_or_else(|| {
+                self.unfollowed(&operands, expr.map(|expr| self.type_of(expr)).unwrap_or_default())
+            })
+    }
+
+    /// Whether `value` may be an `f64`, if it is combined with one.
+    pub(super) fn may_be_number(&self, value: &Value<'a>) -> bool {
+        let Value::Hosted(hosted) = value else { return value.is_float() };
+        let declarations = self.library.declarations;
+        let has_operators = || {
+            ["add", "sub", "mul", "div"]
+                .iter()
+                .any(|name| declarations.has_associated(name, &hosted.ty))
+        };
+        self.refusal_of(hosted).is_none()
+            && match hosted.ty.peeled() {
+                Ty::Unknown | Ty::F64 | Ty::Literal | Ty::Parameter(..) => true,
+                // It may be an alias.
+                Ty::Named { id: None, .. } => !hosted.ty.is_complex() && !has_operators(),
+                _ => false,
             }
-            [Value::Mask(a), Value::Mask(b)] if let Some(mask) = self.connect(op, a, b) => {
-                return Ok(Value::Mask(mask));
-            }
-            _ => {}
+    }
+
+    fn arithmetic(
+        &mut self,
+        expr: Option<&'a Expr>,
+        op: BinOp,
+        operands: &[Value<'a>; 2],
+    ) -> Option<Value<'a>> {
+        let op = match op {
+            BinOp::Add(_) => Binary::Add,
+            BinOp::Sub(_) => Binary::Sub,
+            BinOp::Mul(_) => Binary::Mul,
+            BinOp::Div(_) => Binary::Div,
+            BinOp::Rem(_) => Binary::Rem,
+            _ => return None,
+        };
+        let is_known =
+            operands.iter().all(|value| matches!(value, Value::Number(_) | Value::Literal(_)));
+        // Only loops gain by taking a constant of unknown type for a number.
+        let point = expr.and_then(|expr| self.point(expr, Role::Value));
+        let is_named = matches!(operands, [Value::Number(_), Value::Hosted(other)] | [Value::Hosted(other), Value::Number(_)] if other.named.is_some());
+        let is_active = self.any_active(operands);
+        if !operands.iter().all(|value| self.may_be_number(value))
+            || !(is_known || is_active || is_named && point.is_some())
+        {
+            return None;
         }
-        let are_numbers = operands.iter().all(|value| {
-            matches!(value, Value::Number(..) | Value::Hosted | Value::Partly { .. } | Value::Never)
-        });
-        let is_active = are_numbers && operands.iter().any(|value| self.is_active(value));
-        let is_f64 = is_active || operands.iter().any(Value::is_f64);
-        let is_known = is_active || operands.iter().all(Value::is_float);
-        if is_comparison(op) && !(is_known && is_f64) {
-            return Ok(self.observe(&operands));
-        }
-        if !is_known || !is_comparison(op) && arithmetic(op).is_none() {
-            return self.host(&operands, || own_operator(&op));
-        }
-        let (a, b) = (self.number(left.0, left.1)?, self.number(right.0, right.1)?);
-        Ok(match arithmetic(op) {
-            Some(op) => Value::Number(
-                self.graph.binary(op, a, b),
-                if is_f64 { Type::F64 } else { Type::Float },
-            ),
-            None => Value::Mask(self.compare(op, a, b)),
+        let [a, b] = [0, 1].map(|k| self.number(&operands[k]));
+        let node = self.graph.binary(op, a, b);
+        Some(match (operands, point) {
+            ([Value::Literal(_), Value::Literal(_)], _) => Value::Literal(node),
+            (_, Some(point)) if is_named && !is_active => Value::Number(self.either(node, point)),
+            _ => Value::Number(node),
         })
     }
 
-    fn compare(&mut self, op: BinOp, a: NodeId, b: NodeId) -> NodeId {
-        match op {
+    fn whole_arithmetic(
+        &mut self,
+        op: BinOp,
+        a: NodeId,
+        b: NodeId,
+        integer: Integer,
+    ) -> Option<Value<'a>> {
+        let op = match op {
+            BinOp::Add(_) => WholeOp::Add,
+            BinOp::Sub(_) => WholeOp::Sub,
+            BinOp::Mul(_) => WholeOp::Mul,
+            BinOp::Div(_) => WholeOp::Div,
+            BinOp::Rem(_) => WholeOp::Rem,
+            _ => return None,
+        };
+        let (is_constant, divides) = (
+            self.graph.as_integer(a).and(self.graph.as_integer(b)).is_some(),
+            matches!(op, WholeOp::Div | WholeOp::Rem),
+        );
+        // A hash has more digits than a slot holds.
+        let may_be_hash = integer.is_wide() && !matches!(op, WholeOp::Add | WholeOp::Sub)
+            || divides && self.graph.is_tapped(a);
+        if may_be_hash && !is_constant {
+            return None;
+        }
+        if divides {
+            let zero = self.graph.integer(0);
+            let is_zero = self.graph.compare(Comparison::Equals, b, zero);
+            self.alert_where(crate::form::Alert::Panic, is_zero);
+        }
+        let node = self.graph.whole(op, a, b);
+        if op == WholeOp::Sub && integer.bits > 0 && !integer.is_signed {
+            let is_in_range = self.graph.compare(Comparison::AtMost, b, a);
+            self.require(is_in_range);
+        }
+        self.graph
+            .as_integer(node)
+            .is_none_or(|value| value.abs() < 1 << 53)
+            .then_some(Value::Whole(node, integer))
+    }
+
+    /// `None` if only the host can compare them.
+    pub(super) fn compared(
+        &mut self,
+        op: BinOp,
+        left: &Value<'a>,
+        right: &Value<'a>,
+    ) -> Option<NodeId> {
+        let is_equality = matches!(op, BinOp::Eq(_) | BinOp::Ne(_));
+        let (a, b) = match (left, right) {
+            (&Value::Bool(a), &Value::Bool(b)) => return self.connect(op, a, b),
+            (&Value::Whole(a, x), &Value::Whole(b, y)) => {
+                let is_small = self.graph.as_integer(a).or(self.graph.as_integer(b)).is_some();
+                (is_small || !x.or(y).is_wide() || !self.rolled.is_empty()).then_some((a, b))?
+            }
+            (Value::Number(_) | Value::Literal(_), Value::Number(_) | Value::Literal(_)) => {
+                if let (Value::Literal(a), Value::Literal(b)) = (left, right)
+                    && self.graph.as_constant(*a).and(self.graph.as_constant(*b)).is_none()
+                {
+                    self.doubt(Doubt::First);
+                }
+                (self.number(left), self.number(right))
+            }
+            (number @ Value::Number(_), other) | (other, number @ Value::Number(_))
+                if self.may_be_number(other)
+                    && matches!(other, Value::Hosted(h) if h.named.is_some() || h.point.is_some() && self.is_active(number)) =>
+            {
+                (self.number(left), self.number(right))
+            }
+            (&Value::Whole(..), Value::Hosted(other))
+            | (Value::Hosted(other), &Value::Whole(..))
+                if other.named.is_some() =>
+            {
+                (self.whole(left), self.whole(right))
+            }
+            (Value::Record(record), _)
+                if is_equality
+                    && left.is_enum()
+                    && right.is_enum()
+                    && [left, right].into_iter().any(is_bare) =>
+            {
+                let declarations = self.library.declarations;
+                if declarations.standard_callee("PartialEq", "eq", &record.head.ty, &[]).is_some() {
+                    return None;
+                }
+                if !declarations
+                    .adt(&record.head.ty)
+                    .is_some_and(|adt| adt.derives.iter().any(|name| name == "PartialEq"))
+                {
+                    self.doubt(Doubt::First);
+                }
+                (self.tag(left)?, self.tag(right)?)
+            }
+            _ => return None,
+        };
+        Some(match op {
             BinOp::Lt(_) => self.graph.compare(Comparison::Below, a, b),
             BinOp::Gt(_) => self.graph.compare(Comparison::Below, b, a),
             BinOp::Le(_) => self.graph.compare(Comparison::AtMost, a, b),
@@ -101,7 +279,7 @@ impl<'a> Lowerer<'a> {
                 let equal = self.graph.compare(Comparison::Equals, a, b);
                 if matches!(op, BinOp::Eq(_)) { equal } else { self.graph.not(equal) }
             }
-        }
+        })
     }
 
     fn connect(&mut self, op: BinOp, a: NodeId, b: NodeId) -> Option<NodeId> {
@@ -109,42 +287,131 @@ impl<'a> Lowerer<'a> {
         Some(match op {
             BinOp::BitAnd(_) => self.graph.and(a, b),
             BinOp::BitOr(_) => self.graph.or(a, b),
-            BinOp::BitXor(_) | BinOp::Ne(_) => self.graph.select_mask(a, not_b, b),
-            BinOp::Eq(_) => self.graph.select_mask(a, b, not_b),
+            BinOp::BitXor(_) | BinOp::Ne(_) => self.graph.select(a, not_b, b),
+            BinOp::Eq(_) => self.graph.select(a, b, not_b),
             _ => return None,
         })
     }
 
-    /// An operator on whole numbers, unless the result may not fit their type.
-    fn fold(&mut self, op: BinOp, a: i64, b: i64) -> Option<Value<'a>> {
-        if is_comparison(op) {
-            let (a, b) = (self.graph.constant(a as f64), self.graph.constant(b as f64));
-            return Some(Value::Mask(self.compare(op, a, b)));
+    /// An operator of one of the user's types, if its `impl` is annotated.
+    fn own_operator(
+        &mut self,
+        expr: Option<&'a Expr>,
+        (interface, name): (&str, &str),
+        operands: &[Value<'a>],
+        types: &[Ty],
+    ) -> Option<Value<'a>> {
+        let declarations = self.library.declarations;
+        let is_own = |ty: &Ty| matches!(ty.peeled(), Ty::Named { .. });
+        let is_active = self.any_active(operands);
+        let is_sure = types.iter().all(|ty| *ty.peeled() != Ty::Unknown);
+        if !types.iter().any(is_own) || !is_sure && !is_active {
+            return None;
         }
-        let result = match arithmetic(op)? {
-            Binary::Add => a + b,
-            Binary::Sub => a - b,
-            Binary::Mul => a * b,
-            Binary::Div => a.checked_div(b)?,
-            _ => a.checked_rem(b)?,
+        let id = declarations.standard_callee(interface, name, &types[0], types)?;
+        let point = expr
+            .and_then(|expr| self.point(expr, Role::Control))
+            .filter(|_| declarations.functions[&id].has_host && self.here.generics.is_empty());
+        let frame = point.map(|point| self.enter(point, Round::Only, Route::Function(id.number())));
+        Some(self.inline_or_host(id, frame, operands.to_vec(), Default::default()))
+    }
+
+    fn unfollowed(&mut self, operands: &[Value<'a>], ty: Ty) -> Value<'a> {
+        let message = "a derivative cannot be followed through this operator; add `#[differentiable]` to its \
+                       `impl` and to its type, or use `+`, `-`, `*`, `/` or `%` on `f64`";
+        self.observed(operands, ty, || message.to_owned())
+    }
+
+    pub(super) fn assignment(&mut self, assign: &'a ExprAssign) -> Value<'a> {
+        let value = self.expr(&assign.right);
+        self.assign(&assign.left, value);
+        Value::unit()
+    }
+
+    fn assign(&mut self, target: &'a Expr, value: Value<'a>) {
+        let targets = match unwrapped(target) {
+            Expr::Infer(_) => return,
+            Expr::Tuple(syn::ExprTuple { elems, .. })
+            | Expr::Array(syn::ExprArray { elems, .. })
+                if !elems.iter().any(|target| matches!(target, Expr::Range(_))) =>
+            {
+                elems
+            }
+            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) => {
+                let located = self.locate(target);
+                return drop(
+                    self.at(target, |this| (this.store_at(&located, value), Value::unit()).1),
+                );
+            }
+            _ => {
+                let message = "a derivative cannot be followed through this kind of assignment; assign each variable by itself";
+                let refusal = self.is_active(&value).then(|| self.refusal(message));
+                for used in Mentions::of(target).free {
+                    if let Some(&super::value::Variable::Cell(cell)) =
+                        self.here.scope.find(&used.name)
+                    {
+                        let refusal = refusal.or_else(|| {
+                            self.is_active(&self.cells[cell]).then(|| self.refusal(message))
+                        });
+                        self.lend(&super::place::Place::of(cell), refusal, &mut Vec::new());
+                    }
+                }
+                return self.effect();
+            }
         };
-        i32::try_from(result).is_ok().then_some(Value::Integer(result))
+        for (position, part) in targets.iter().enumerate() {
+            let index = self.graph.integer(position as i64);
+            let own = if let Expr::Array(_) = unwrapped(target) {
+                self.item(&value, index)
+            } else {
+                self.field(&value, &position.to_string())
+            };
+            self.assign(part, own);
+        }
+    }
+
+    fn compound_assignment(
+        &mut self,
+        expr: &'a Expr,
+        binary: &'a ExprBinary,
+        op: BinOp,
+    ) -> Value<'a> {
+        let before = self.cells.clone();
+        let right = self.expr(&binary.right);
+        let (right, located) = (self.referent(&right), self.locate(&binary.left));
+        let mut old = self.contents(&located);
+        // The tap is read before the right side runs, so is stale if that changed the variable.
+        if !matches!(&located, Located::Place(place) if before.get(place.cell).is_some_and(|old| *old != self.cells[place.cell]))
+        {
+            old = self.seen(unwrapped(&binary.left), old);
+        }
+        let types = [old.ty(), self.operand_type(&binary.right, &right)];
+        if let (Located::Place(place), Some(own)) = (&located, operator_trait(binary.op)) {
+            let operands = [Value::Reference(std::rc::Rc::new(place.clone())), right.clone()];
+            if self.own_operator(Some(expr), own, &operands, &types).is_some() {
+                return Value::unit();
+            }
+        }
+        // Its `AddAssign` need not do what its `Add` does.
+        let is_own = matches!(types[0].peeled(), Ty::Named { id: Some(_), .. });
+        let new = if is_own {
+            self.unfollowed(&[old, right], types[0].clone())
+        } else {
+            self.operate(None, op, [old, right], &types)
+        };
+        let new = match new {
+            Value::Hosted(hosted) if hosted.ty == Ty::Unknown && types[0] != Ty::Literal => {
+                Hosted { ty: types[0].clone(), ..(*hosted).clone() }.value()
+            }
+            _ => new,
+        };
+        self.store_at(&located, new);
+        Value::unit()
     }
 }
 
-fn arithmetic(op: BinOp) -> Option<Binary> {
-    Some(match op {
-        BinOp::Add(_) => Binary::Add,
-        BinOp::Sub(_) => Binary::Sub,
-        BinOp::Mul(_) => Binary::Mul,
-        BinOp::Div(_) => Binary::Div,
-        BinOp::Rem(_) => Binary::Rem,
-        _ => return None,
-    })
-}
-
-fn own_operator(written: &dyn ToTokens) -> Error {
-    let message = "a derivative cannot be followed through this operator; \
-                   use `+`, `-`, `*`, `/` or `%` on `f64`, or `powi` or `powf` for a power";
-    Error::new_spanned(written, message)
+/// Whether every variant that an enum may be has no fields.
+fn is_bare(value: &Value<'_>) -> bool {
+    matches!(value, Value::Record(record) if record.head.rest.is_none())
+        && value.parts().into_iter().all(|part| part.parts().is_empty())
 }

@@ -1,347 +1,344 @@
-//! Parts of variables: fields, elements, and references to them.
+//! Parts of variables: fields, items, and references to them.
 
 use std::rc::Rc;
 
-use quote::ToTokens;
-use syn::{Error, Expr, ExprField, ExprIndex, ExprUnary, RangeLimits, Result, UnOp};
+use syn::{Expr, ExprField, ExprIndex, ExprUnary, UnOp};
 
 use super::Lowerer;
-use super::fallback::list::List;
-use super::value::{Type, Value, Variable};
-use crate::body::Mention;
-use crate::graph::{Comparison, NodeId};
-use crate::syntax::{as_name, member_name, unwrapped};
+use super::hosted::Hosted;
+use super::value::{Kind, Value, Variable};
+use crate::form::{Doubt, Expected};
+use crate::graph::{NodeId, WholeOp};
+use crate::syntax::{Role, as_name, member_name, unwrapped};
+use crate::types::Ty;
 
 /// A step from a value to a part of it.
 #[derive(Clone, PartialEq)]
-pub(super) enum Step<'a> {
+pub(super) enum Step {
     Field(String),
-    Element(Value<'a>),
-    /// The slice that starts there. Where it ends, only the host need know.
-    From(Value<'a>),
+    /// With the flag, the first of two indices of a matrix.
+    Item(NodeId, bool),
+    /// From there, and up to there if that is known. Only the last step is one.
+    Slice(NodeId, Option<NodeId>),
 }
 
-/// A part of a variable that the lowering follows.
+impl Step {
+    pub fn nodes(&mut self) -> Vec<&mut NodeId> {
+        match self {
+            Self::Field(_) => Vec::new(),
+            Self::Item(position, _) => vec![position],
+            Self::Slice(start, end) => [start].into_iter().chain(end).collect(),
+        }
+    }
+}
+
+/// A part of a variable that can change.
 #[derive(Clone, PartialEq)]
-pub(super) struct Place<'a> {
+pub(super) struct Place {
     pub cell: usize,
-    pub steps: Vec<Step<'a>>,
+    pub steps: Vec<Step>,
 }
 
-impl<'a> Place<'a> {
+impl Place {
     pub fn of(cell: usize) -> Self {
         Self { cell, steps: Vec::new() }
     }
 
-    pub fn then(mut self, step: Step<'a>) -> Self {
-        self.steps.push(step);
-        self
+    pub fn field(&self, name: &str) -> Self {
+        Self { cell: self.cell, steps: [&self.steps[..], &[Step::Field(name.to_owned())]].concat() }
     }
 
     /// The fields that lead there, up to the first index.
     pub fn fields(&self) -> Vec<String> {
         let names = self.steps.iter().map_while(|step| match step {
             Step::Field(name) => Some(name.clone()),
-            Step::Element(_) | Step::From(_) => None,
+            Step::Item(..) | Step::Slice(..) => None,
         });
         names.collect()
     }
 }
 
+/// What an expression stands for before it is read.
+#[derive(Clone)]
+pub(super) enum Located<'a> {
+    Place(Place),
+    /// It is not in a variable that can change.
+    Value(Value<'a>),
+}
+
 impl<'a> Lowerer<'a> {
-    pub(super) fn field(&mut self, field: &'a ExprField) -> Result<Value<'a>> {
-        let base = self.base(&field.base)?;
-        match base.field(&member_name(&field.member)) {
-            Some(value) => Ok(value),
-            None if self.is_active(&base) => {
-                let message = "the kernel cannot tell which part of a differentiated value this is";
-                Err(Error::new_spanned(&field.member, message))
-            }
-            None => Ok(Value::Hosted),
-        }
-    }
-
-    pub(super) fn index(&mut self, index: &'a ExprIndex) -> Result<Value<'a>> {
-        let base = self.base(&index.expr)?;
-        let (step, end) = self.index_step(&index.index)?;
-        let part = match (&base, &step, end) {
-            (Value::Array(elements), &Step::From(Value::Integer(start @ 0..)), end)
-                if let Value::Integer(end @ 0..) =
-                    end.clone().unwrap_or(Value::Integer(elements.len() as i64))
-                    && let Some(part) = elements.get(start as usize..end as usize) =>
-            {
-                Some(Value::array(part.to_vec()))
-            }
-            _ => self.part(&base, &step, index)?,
-        };
-        part.map(Ok).unwrap_or_else(|| {
-            self.host(&[base], || {
-                let message = "the kernel cannot follow a derivative through this index; \
-                               index an array, a slice or a `Vec`";
-                Error::new_spanned(index, message)
-            })
-        })
-    }
-
-    /// The step that an index takes, and where it ends if it is a range that says so.
-    fn index_step(&mut self, index: &'a Expr) -> Result<(Step<'a>, Option<Value<'a>>)> {
-        let passive = |this: &mut Self, expr: &'a Expr| match this.expr(expr)? {
-            position if this.is_active(&position) => {
-                let message =
-                    "a derivative cannot be followed through an index; cast it to `usize` first";
-                Err(Error::new_spanned(expr, message))
-            }
-            position => Ok(position),
-        };
-        let Expr::Range(range) = unwrapped(index) else {
-            return Ok((Step::Element(passive(self, index)?), None));
-        };
-        let start =
-            range.start.as_ref().map_or(Ok(Value::Integer(0)), |start| passive(self, start))?;
-        let end =
-            match (range.end.as_ref().map(|end| passive(self, end)).transpose()?, range.limits) {
-                (Some(Value::Integer(last)), RangeLimits::Closed(_)) => {
-                    Some(Value::Integer(last + 1))
-                }
-                (end, _) => end,
-            };
-        Ok((Step::From(start), end))
-    }
-
-    /// `None` if the host must find it.
-    pub(super) fn part(
-        &mut self,
-        whole: &Value<'a>,
-        step: &Step<'a>,
-        written: &dyn ToTokens,
-    ) -> Result<Option<Value<'a>>> {
-        match (whole, step) {
-            (_, Step::Field(name)) => Ok(whole.field(name)),
-            (Value::Array(elements), Step::Element(Value::Integer(position))) => {
-                // Out of bounds, the host panics if the line is reached.
-                let element = usize::try_from(*position).ok().and_then(|k| elements.get(k));
-                self.plan.has_effects |= element.is_none();
-                Ok(Some(element.cloned().unwrap_or(Value::Never)))
-            }
-            (Value::List(_), _) | (Value::Array(_), Step::From(_)) => {
-                self.list_part(whole, step, written)
-            }
-            (Value::Array(_), _) if self.is_long(whole) || whole.has_list() => {
-                self.list_part(whole, step, written)
-            }
-            (Value::Array(elements), Step::Element(Value::Number(position, Type::Unknown)))
-                if self.is_active(whole) =>
-            {
-                self.plan.has_effects = true;
-                let mut chosen = Value::Never;
-                for (k, element) in elements.iter().enumerate().rev() {
-                    let is_chosen = self.is_at(*position, k);
-                    chosen = self.merge(is_chosen, element, &chosen, written)?;
-                }
-                Ok(Some(chosen))
-            }
-            _ => Ok(None),
-        }
-    }
-
-    fn is_at(&mut self, position: NodeId, k: usize) -> NodeId {
-        let k = self.graph.constant(k as f64);
-        self.graph.compare(Comparison::Equals, position, k)
-    }
-
-    /// What `value` refers to, if it is a reference; otherwise itself.
-    pub(super) fn referent(
-        &mut self,
-        value: &Value<'a>,
-        written: &dyn ToTokens,
-    ) -> Result<Value<'a>> {
-        let Value::Reference(place) = value else { return Ok(value.clone()) };
-        let inner = self.read(place, written)?.unwrap_or(Value::Hosted);
-        self.referent(&inner, written)
-    }
-
-    /// The value that a field, an index or a `*` applies to.
-    pub(super) fn base(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
-        match self.borrowed(expr)? {
-            // Without a variable to lend, a method on the part could change it unseen.
-            value @ Value::Reference(_) if Mention::of(expr).is_none() => {
-                self.host(&[value], || unfollowed(expr))
-            }
-            value => self.referent(&value, expr),
-        }
-    }
-
-    /// `None` if the way there leads through something that only the host has.
-    pub(super) fn read(
-        &mut self,
-        place: &Place<'a>,
-        written: &dyn ToTokens,
-    ) -> Result<Option<Value<'a>>> {
-        place.steps.iter().try_fold(Some(self.cells[place.cell].clone()), |whole, step| {
-            whole.map_or(Ok(None), |whole| self.part(&whole, step, written))
-        })
-    }
-
-    /// `&mut expr`, or `expr` as the receiver of a method that takes `&mut self`.
-    pub(super) fn borrow_mutably(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
-        if Mention::of(expr).is_none() {
-            return self.lend_mutably(expr);
-        }
-        let Some(place) = self.locate_through(expr)? else { return Ok(Value::Hosted) };
-        match self.read(&place, expr)? {
-            Some(closure @ Value::Closure(_)) => Ok(closure),
-            Some(value) if !matches!(value, Value::Sequence(..) | Value::Stream(_)) => {
-                Ok(Value::Reference(Rc::new(place)))
-            }
-            None if self.may_be_listed(&place) => Ok(Value::Reference(Rc::new(place))),
-            value => {
-                self.lend_part(place.cell, &place.fields());
-                self.host(value.as_slice(), || unfollowed(expr))
-            }
-        }
-    }
-
-    /// A mutable borrow that only the host can follow.
-    pub(super) fn lend_mutably(&mut self, expr: &'a Expr) -> Result<Value<'a>> {
-        let value = self.expr(expr)?;
-        if let Value::Closure(_) = value {
-            return Ok(value);
-        }
-        let borrowed = self.host(&[value], || unfollowed(expr))?;
-        Mention::of(expr).iter().for_each(|used| self.lend_mention(used));
-        Ok(borrowed)
-    }
-
-    /// Evaluates the indices in `expr`. `None` if it is not part of a variable that can change.
-    pub(super) fn locate(&mut self, expr: &'a Expr) -> Result<Option<Place<'a>>> {
-        let (base, step) = match unwrapped(expr) {
-            Expr::Field(field) => {
-                (self.locate_through(&field.base)?, Step::Field(member_name(&field.member)))
-            }
-            Expr::Index(index) => {
-                (self.locate_through(&index.expr)?, self.index_step(&index.index)?.0)
-            }
+    /// Evaluates the indices in `expr`.
+    pub(super) fn locate(&mut self, expr: &'a Expr) -> Located<'a> {
+        match unwrapped(expr) {
+            Expr::Field(field) => self.locate_field(field),
+            Expr::Index(index) => self.locate_item(index),
             Expr::Unary(ExprUnary { op: UnOp::Deref(_), expr: pointer, .. }) => {
-                return self.expr(pointer).and_then(|pointer| self.follow(pointer, expr));
-            }
-            other => {
-                if let Some(&Variable::Cell(cell)) =
-                    as_name(other).and_then(|name| self.here.scope.find(name))
-                {
-                    return Ok(Some(Place::of(cell)));
-                }
-                return self.expr(other).and_then(|value| self.follow(value, expr));
-            }
-        };
-        Ok(base.map(|base| base.then(step)))
-    }
-
-    /// [`Self::locate`], going on through a reference that is stored there.
-    fn locate_through(&mut self, expr: &'a Expr) -> Result<Option<Place<'a>>> {
-        let Some(place) = self.locate(expr)? else { return Ok(None) };
-        Ok(Some(match self.read(&place, expr)? {
-            Some(Value::Reference(target)) => Rc::unwrap_or_clone(target),
-            _ => place,
-        }))
-    }
-
-    fn follow(&mut self, pointer: Value<'a>, written: &Expr) -> Result<Option<Place<'a>>> {
-        match pointer {
-            Value::Reference(place) => Ok(Some(Rc::unwrap_or_clone(place))),
-            _ => self.host(&[pointer], || untracked(written)).map(|_| None),
-        }
-    }
-
-    pub(super) fn store(
-        &mut self,
-        place: Option<Place<'a>>,
-        value: Value<'a>,
-        written: &dyn ToTokens,
-    ) -> Result<()> {
-        let Some(place) = place else {
-            return self.host(&[value], || untracked(written)).map(drop);
-        };
-        if self.is_active(&value) {
-            self.presume_lists(&place, 0, written)?;
-        }
-        match self.steps_to_list(&place, &value) {
-            Some(count) => self.store_in_list(&place, count, &value, written),
-            None => {
-                let own = self.copied(value);
-                self.replace(&place, &own, written)
-            }
-        }
-    }
-
-    /// [`Self::store`] where the way leads through no list.
-    pub(super) fn replace(
-        &mut self,
-        place: &Place<'a>,
-        value: &Value<'a>,
-        written: &dyn ToTokens,
-    ) -> Result<()> {
-        let whole = self.cells[place.cell].clone();
-        self.cells[place.cell] = self.with_part(whole, &place.steps, value, written)?;
-        Ok(())
-    }
-
-    /// `whole`, with `value` at the end of `steps`.
-    fn with_part(
-        &mut self,
-        mut whole: Value<'a>,
-        steps: &[Step<'a>],
-        value: &Value<'a>,
-        written: &dyn ToTokens,
-    ) -> Result<Value<'a>> {
-        let Some((step, rest)) = steps.split_first() else {
-            return Ok(match whole {
-                // It has the same type, and so is a list too.
-                Value::List(old) if value.is_opaque() => {
-                    List::value(old.item.without_derivatives(), None)
-                }
-                _ => value.clone(),
-            });
-        };
-        match (&mut whole, step) {
-            (known @ (Value::Tuple(_) | Value::Struct(_)), Step::Field(name))
-                if let Some(part) = known.field(name) =>
-            {
-                let part = self.with_part(part, rest, value, written)?;
-                *known.field_mut(name).expect("it was just found") = part;
-            }
-            (Value::Array(elements), Step::Element(Value::Integer(position))) => {
-                match usize::try_from(*position)
-                    .ok()
-                    .and_then(|k| Rc::make_mut(elements).get_mut(k))
-                {
-                    Some(element) => {
-                        *element = self.with_part(element.clone(), rest, value, written)?
+                let located = self.locate(pointer);
+                let is_own = matches!(self.type_of(pointer), Ty::Named { .. });
+                match self.contents(&located) {
+                    Value::Reference(place) => Located::Place((*place).clone()),
+                    Value::Hosted(hosted) => {
+                        Located::Value(hosted.part(self.type_of(expr), None).value())
                     }
-                    None => self.plan.has_effects = true,
+                    value @ Value::Record(_) if is_own => Located::Value(self.dereferenced(&value)),
+                    // A shared reference or a box, unless it has its own `Deref`.
+                    value => {
+                        if matches!(value, Value::Record(_))
+                            && *self.here.body.ty(pointer) == Ty::Unknown
+                        {
+                            self.doubt(Doubt::First);
+                        }
+                        located
+                    }
                 }
             }
-            (Value::Array(elements), Step::Element(Value::Number(position, Type::Unknown))) => {
-                self.plan.has_effects = true;
-                for (k, element) in Rc::make_mut(elements).iter_mut().enumerate() {
-                    let changed = self.with_part(element.clone(), rest, value, written)?;
-                    let is_chosen = self.is_at(*position, k);
-                    *element = self.merge(is_chosen, &changed, element, written)?;
-                }
-            }
-            _ => return self.host(&[whole, value.clone()], || untracked(written)),
+            other => match as_name(other).and_then(|name| self.here.scope.find(name)) {
+                Some(&Variable::Cell(cell)) => Located::Place(Place::of(cell)),
+                Some(Variable::Fixed(value)) => Located::Value(value.clone()),
+                None => Located::Value(self.borrowed(other)),
+            },
         }
-        Ok(whole)
     }
-}
 
-pub(super) fn untracked(place: &dyn ToTokens) -> Error {
-    let message = "a differentiated value cannot be followed into this; keep it in a local variable, \
-                   or in a tuple, array, struct or `Vec` whose type or contents are written out in one";
-    Error::new_spanned(place, message)
-}
+    /// [`Self::locate`], going on through the references that are stored there.
+    pub(super) fn locate_through(&mut self, expr: &'a Expr) -> (Located<'a>, Value<'a>) {
+        let mut located = Located::Value(Value::Never);
+        self.at(expr, |this| (located = this.locate(expr), Value::Never).1);
+        loop {
+            match self.contents(&located) {
+                Value::Reference(place) => located = Located::Place((*place).clone()),
+                Value::Hosted(hosted) if hosted.ty == Ty::Unknown => {
+                    return (
+                        located,
+                        Hosted { ty: self.type_of(expr), ..(*hosted).clone() }.value(),
+                    );
+                }
+                value => return (located, value),
+            }
+        }
+    }
 
-pub(super) fn unfollowed(place: &Expr) -> Error {
-    let message = "the kernel cannot follow this mutable borrow of a differentiated value; \
-                   compute its new value, and assign that";
-    Error::new_spanned(place, message)
+    fn locate_field(&mut self, field: &'a ExprField) -> Located<'a> {
+        let ((mut base, mut whole), name) =
+            (self.locate_through(&field.base), member_name(&field.member));
+        let declarations = self.library.declarations;
+        let is_declared = |whole: &Value<'a>| {
+            declarations
+                .adt(&whole.ty())
+                .map(|adt| adt.variants.iter().flat_map(|v| &v.fields).any(|f| f.name == name))
+        };
+        while matches!(&whole, Value::Record(record) if record.head.kind == Kind::Struct && record.get(&name).is_none())
+        {
+            let is_closed = matches!(&whole, Value::Record(record) if record.head.rest.is_none());
+            match is_declared(&whole) {
+                Some(true) => break,
+                None if !is_closed && !self.dereferences(&whole) => {
+                    if self.has_active_field(&whole, &name) {
+                        let Some(point) = self.point(&field.base, Role::Type) else {
+                            return Located::Value(self.refused("this field may be reached through a `Deref`; add `#[differentiable]` to its struct"));
+                        };
+                        self.expect(Some(point), Expected::Fields);
+                    }
+                    break;
+                }
+                _ => whole = self.dereferenced(&whole),
+            }
+            base = Located::Value(whole.clone());
+        }
+        match base {
+            Located::Place(place) => Located::Place(place.field(&name)),
+            Located::Value(_) => Located::Value(self.field(&whole, &name)),
+        }
+    }
+
+    fn locate_item(&mut self, index: &'a ExprIndex) -> Located<'a> {
+        let (mut base, mut whole) = self.locate_through(&index.expr);
+        let key = self.expr(&index.index);
+        if matches!(whole, Value::Record(_)) {
+            let operands = [whole.clone(), key.clone()];
+            if let Some(id) = self.library.declarations.standard_callee(
+                "Index",
+                "index",
+                &whole.ty(),
+                &[whole.ty(), key.ty()],
+            ) {
+                return Located::Value(self.inline(
+                    id,
+                    None,
+                    operands.to_vec(),
+                    Default::default(),
+                ));
+            }
+            if self.dereferences(&whole) {
+                whole = self.dereferenced(&whole);
+                base = Located::Value(whole.clone());
+            }
+        }
+        let steps = match &key {
+            Value::Whole(..) | Value::Hosted(_) | Value::Never => {
+                vec![Step::Item(self.whole_or_unread(&key), false)]
+            }
+            Value::Stream(range) if let Some((start, end)) = self.bounds(range) => {
+                vec![Step::Slice(start, end)]
+            }
+            _ if let [row, column] = key.parts()[..]
+                && !self.is_active(&key) =>
+            {
+                vec![
+                    Step::Item(self.whole_or_unread(row), true),
+                    Step::Item(self.whole_or_unread(column), false),
+                ]
+            }
+            _ => Vec::new(),
+        };
+        let is_listed = match &whole {
+            Value::Hosted(_) => true,
+            // The host is quicker to index a passive array by what only it has.
+            Value::Array(_) => {
+                self.is_active(&whole)
+                    || matches!(base, Located::Place(_))
+                    || !matches!(key, Value::Hosted(_))
+            }
+            _ => matches!(whole, Value::List(_) | Value::Never),
+        };
+        if !is_listed || steps.is_empty() {
+            let message = "the kernel cannot follow a derivative through this index; index an array, a slice or a `Vec` by a `usize`";
+            let lent = match &base {
+                Located::Place(place) if !self.is_active(&whole) => {
+                    Value::Reference(Rc::new(place.clone()))
+                }
+                _ => whole,
+            };
+            return Located::Value(
+                self.opaque(&[lent, key], Ty::Unknown, "index", || message.to_owned()),
+            );
+        }
+        self.check_step(&whole, &steps[0]);
+        steps.into_iter().fold(base, |base, step| match base {
+            Located::Place(place) => Located::Place(self.then(&place, step)),
+            Located::Value(_) => {
+                whole = self.part(&whole, &step);
+                Located::Value(whole.clone())
+            }
+        })
+    }
+
+    /// An index that may be of any type, and is read only if a list is followed by it.
+    fn whole_or_unread(&mut self, key: &Value<'a>) -> NodeId {
+        let outer = std::mem::replace(&mut self.budget.wants_no_host, false);
+        let position = self.whole(key);
+        self.budget.wants_no_host = outer;
+        if matches!(key, Value::Hosted(hosted) if hosted.named.is_none()) {
+            self.needs_host();
+        }
+        position
+    }
+
+    /// A part of `place`. A step into a slice is one into what that is a slice of.
+    pub(super) fn then(&mut self, place: &Place, mut step: Step) -> Place {
+        let mut place = place.clone();
+        if let Some(Step::Slice(offset, outer_end)) =
+            place.steps.pop_if(|last| matches!(last, Step::Slice(..)))
+        {
+            step.nodes()
+                .into_iter()
+                .for_each(|node| *node = self.graph.whole(WholeOp::Add, *node, offset));
+            if let Step::Slice(_, end) = &mut step {
+                *end = end.or(outer_end);
+            }
+        }
+        place.steps.push(step);
+        place
+    }
+
+    /// An item of a list, or a `&mut` to it if `list` is one.
+    pub(super) fn item_of(&mut self, list: &Value<'a>, position: NodeId) -> Value<'a> {
+        self.lent_part(list, Step::Item(position, false))
+    }
+
+    /// The same for a slice.
+    pub(super) fn slice_of(
+        &mut self,
+        list: &Value<'a>,
+        start: NodeId,
+        end: Option<NodeId>,
+    ) -> Value<'a> {
+        self.lent_part(list, Step::Slice(start, end))
+    }
+
+    fn lent_part(&mut self, list: &Value<'a>, step: Step) -> Value<'a> {
+        match list {
+            Value::Reference(place) => Value::Reference(Rc::new(self.then(place, step))),
+            _ => self.part(list, &step),
+        }
+    }
+
+    pub(super) fn part(&mut self, whole: &Value<'a>, step: &Step) -> Value<'a> {
+        match *step {
+            Step::Field(ref name) => self.field(whole, name),
+            Step::Item(position, _) => self.item(whole, position),
+            Step::Slice(start, end) => self.slice(whole, start, end),
+        }
+    }
+
+    pub(super) fn field(&mut self, whole: &Value<'a>, name: &str) -> Value<'a> {
+        let declarations = self.library.declarations;
+        match whole {
+            Value::Record(record) => match (record.get(name), &record.head.rest) {
+                (Some(part), _) => part.clone(),
+                (None, Some(rest)) => rest.part(declarations.part(&record.head.ty, None, name), Some(name)).value(),
+                (None, None) if record.head.kind == Kind::Struct => Hosted::of(Ty::Unknown),
+                (None, None) => Value::Never,
+            },
+            Value::Hosted(hosted) if hosted.ty.is_complex() && hosted.point.is_some() && let Some(record) = self.as_complex(whole) => self.field(&record, name),
+            Value::Hosted(hosted) => hosted.part(declarations.part(&hosted.ty, None, name), Some(name)).value(),
+            Value::Reference(_) => {
+                let referent = self.referent(whole);
+                self.field(&referent, name)
+            }
+            Value::Choice(mask, sides) => {
+                let [a, b] = [0, 1].map(|k| self.field(&sides[k], name));
+                self.merge(*mask, &a, &b)
+            }
+            Value::Never => Value::Never,
+            _ => self.observed(std::slice::from_ref(whole), Ty::Unknown, || "the kernel cannot tell which part of a differentiated value this is; declare its type with `let`".to_owned()),
+        }
+    }
+
+    pub(super) fn contents(&mut self, located: &Located<'a>) -> Value<'a> {
+        match located {
+            Located::Value(value) => value.clone(),
+            Located::Place(place) => place
+                .steps
+                .iter()
+                .fold(self.cells[place.cell].clone(), |whole, step| self.part(&whole, step)),
+        }
+    }
+
+    /// What is at `place`, if no list is on the way there.
+    pub(super) fn peek(&self, place: &Place) -> Option<&Value<'a>> {
+        place.steps.iter().try_fold(&self.cells[place.cell], |whole, step| match (whole, step) {
+            (Value::Record(record), Step::Field(name)) => record.get(name),
+            _ => None,
+        })
+    }
+
+    /// What `value` refers to, if it is a `&mut`; otherwise itself.
+    pub(super) fn referent(&mut self, value: &Value<'a>) -> Value<'a> {
+        let Value::Reference(place) = value else { return value.clone() };
+        let inner = self.contents(&Located::Place((**place).clone()));
+        self.referent(&inner)
+    }
+
+    /// `&mut expr`.
+    pub(super) fn borrow_mutably(&mut self, expr: &'a Expr) -> Value<'a> {
+        match self.locate(expr) {
+            Located::Place(place) => Value::Reference(Rc::new(place)),
+            Located::Value(Value::Hosted(hosted)) => {
+                let ty = Ty::Reference(Box::new(hosted.ty.clone()), true);
+                Hosted { ty, ..Rc::unwrap_or_clone(hosted) }.value()
+            }
+            Located::Value(value) => self.temporary(value),
+        }
+    }
 }

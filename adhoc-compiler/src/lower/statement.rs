@@ -1,52 +1,48 @@
 //! Blocks, and the declarations in them.
 
-use syn::{Block, Error, Item, Local, Pat, Result, ReturnType, Stmt};
+use syn::{Block, Expr, Item, Local, Stmt};
 
-use super::Lowerer;
-use super::pattern::annotated;
+use super::hosted::Hosted;
 use super::value::{Value, Variable};
-use crate::body::{Mentions, bound_names};
+use super::{CellFacts, Lowerer};
+use crate::form::Refusal;
+use crate::syntax::{Mentions, bound_names};
+
+/// The most expressions in a constant that is worked out.
+pub(super) const MAX_CONSTANT: usize = 20_000;
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn block(&mut self, block: &'a Block) -> Result<Value<'a>> {
+    pub(super) fn block(&mut self, block: &'a Block) -> Value<'a> {
         let entered = self.here.scope.enter();
         self.declare_items(block);
         let mut value = Value::unit();
         for statement in &block.stmts {
-            value = match statement {
-                Stmt::Local(local) => self.local(local).map(|()| Value::unit())?,
-                Stmt::Expr(expr, None) => {
-                    let function = &self.here.body.item;
-                    if let ReturnType::Type(_, ty) = &function.sig.output
-                        && std::ptr::eq(block, &*function.block)
-                    {
-                        self.expect_type(expr, ty);
-                    }
-                    self.expr(expr)?
-                }
-                Stmt::Expr(expr, Some(_)) => self.expr(expr).map(|_| Value::unit())?,
-                Stmt::Macro(statement) => match self.host_macro(&statement.mac)? {
-                    value if statement.semi_token.is_none() => value,
-                    _ => Value::unit(),
-                },
+            match statement {
+                _ if self.is_unreached() => value = Value::Never,
+                Stmt::Local(local) => self.local(local),
+                Stmt::Expr(expr, None) => value = self.expr(expr),
+                Stmt::Expr(expr, Some(_)) => value = (self.borrowed(expr), Value::unit()).1,
                 Stmt::Item(Item::Macro(definition)) => {
                     let mentions = Mentions::of_macro(&definition.mac).free;
-                    if let Some(name) = mentions
-                        .iter()
-                        .map(|used| &used.name)
-                        .find(|n| self.here.scope.find(n).is_some())
+                    if let Some(used) =
+                        mentions.iter().find(|used| self.here.scope.declares(&used.name))
                     {
-                        let message = "a macro defined here could change this variable unseen; \
-                                       define it outside the function";
-                        return Err(Error::new(name.span(), message));
+                        let message = format!(
+                            "a macro defined here could change `{}` unseen; define it outside the function",
+                            used.name
+                        );
+                        self.budget.excess.get_or_insert(Refusal {
+                            place: self.at,
+                            message,
+                            candidate: None,
+                        });
                     }
-                    value
                 }
-                Stmt::Item(_) => value,
-            };
+                Stmt::Item(_) | Stmt::Macro(_) => {}
+            }
         }
         self.here.scope.leave(entered);
-        Ok(value)
+        if self.is_unreached() { Value::Never } else { value }
     }
 
     /// Declares the block's items, which are in scope from its start.
@@ -56,50 +52,46 @@ impl<'a> Lowerer<'a> {
             _ => None,
         });
         for item in items.clone() {
-            let name = match item {
-                Item::Const(item) => &item.ident,
-                Item::Static(item) => &item.ident,
-                Item::Fn(item) => &item.sig.ident,
+            let (name, ty) = match item {
+                Item::Const(item) => (&item.ident, Some(&item.ty)),
+                Item::Static(item) => (&item.ident, None),
+                Item::Fn(item) => (&item.sig.ident, None),
                 _ => continue,
             };
-            self.here.scope.declare(name, Variable::Fixed(Value::Hosted));
+            let ty = ty.map(|ty| self.here.body.context().ty(ty)).unwrap_or_default();
+            let hosted =
+                Hosted { ty, origins: vec![format!("static {name}.")], ..Hosted::default() };
+            self.here.scope.declare(name, Variable::Fixed(hosted.value()));
         }
         for item in items {
             let Item::Const(constant) = item else { continue };
-            // A constant has no effects, and one that is not plain arithmetic stays hosted.
-            let has_effects = self.plan.has_effects;
-            let value = self.attempt(|this| this.expr(&constant.expr)).unwrap_or(Value::Hosted);
-            self.plan.has_effects = has_effects;
-            self.here
-                .scope
-                .declare(&constant.ident, Variable::Fixed(annotated(value, &constant.ty)));
+            if let Some(value) = self.attempt(MAX_CONSTANT, true, |this| this.expr(&constant.expr))
+            {
+                let value = self.coerced(value, &self.here.body.context().ty(&constant.ty));
+                self.here.scope.declare(&constant.ident, Variable::Fixed(value));
+            }
         }
     }
 
-    fn local(&mut self, local: &'a Local) -> Result<()> {
+    fn local(&mut self, local: &'a Local) {
         let Some(init) = &local.init else {
             for name in bound_names(&local.pat) {
-                self.declare_cell(name, Value::Never);
+                let cell = self.new_cell(Value::Never, CellFacts::default());
+                self.here.scope.declare(name, Variable::Cell(cell));
             }
-            return Ok(());
+            return;
         };
-        if let Pat::Type(typed) = &local.pat {
-            self.expect_type(&init.expr, &typed.ty);
-        }
-        let value = self.scrutinee(&init.expr, [&local.pat])?;
+        let value = self.scrutinee(&init.expr, [&local.pat]);
         if let Some((_, otherwise)) = &init.diverge {
-            let matched = self.matched(&local.pat)?;
-            self.branch(
-                matched,
-                |_| Ok(Value::unit()),
-                |this| {
-                    this.expr(otherwise)?;
-                    // It cannot finish, even if it ends in a call that only rustc knows to diverge.
-                    this.here.path = this.graph.truth(false);
-                    Ok(Value::Never)
-                },
-            )?;
+            let matched = self.matched(&local.pat, &value);
+            self.branch(matched, |_| Value::unit(), |this| this.diverging(otherwise));
         }
-        self.bind(&local.pat, value, init.diverge.is_some())
+        self.bind(&local.pat, value, init.diverge.is_some());
+    }
+
+    /// It cannot finish, even if it ends in a call that only rustc knows to diverge.
+    fn diverging(&mut self, expr: &'a Expr) -> Value<'a> {
+        self.expr(expr);
+        self.panic()
     }
 }

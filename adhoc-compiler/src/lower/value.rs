@@ -3,67 +3,83 @@
 use std::rc::Rc;
 
 use super::closure::Closure;
-use super::fallback::list::List;
-use super::fallback::stream::Stream;
+use super::hosted::Hosted;
+use super::lists::List;
 use super::place::Place;
-use super::sequence::Item;
+use super::streams::Stream;
 use crate::graph::NodeId;
+use crate::types::{Container, Integer, Ty};
 
-pub(super) type Scope<'a> = crate::scope::Scope<Variable<'a>>;
+pub(super) type Scope<'a> = crate::syntax::Scope<Variable<'a>>;
 
 #[derive(Clone)]
 pub(super) enum Variable<'a> {
     Fixed(Value<'a>),
     /// A variable that can be assigned: the number of the cell that holds its value.
     Cell(usize),
-    /// A capitalised name in a pattern that a differentiated value was matched against. It could
-    /// be a binding or a constant, and the two have different derivatives.
-    Doubtful,
 }
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Value<'a> {
-    Number(NodeId, Type),
-    /// A whole number known now, of a type that is not.
-    Integer(i64),
-    Mask(NodeId),
-    /// Anything passive. The host has it, and a tap can fetch it wherever it is next seen.
-    Hosted,
-    /// [`Self::Hosted`] in the rows where the mask holds, and the number in the others.
+    Number(NodeId),
+    /// A number made of literals without a suffix, so an `f64` only if it meets one.
+    Literal(NodeId),
+    Whole(NodeId, Integer),
+    Bool(NodeId),
+    /// Anything that only the host has.
+    Hosted(Rc<Hosted>),
+    /// A number that only the host has in the rows where the mask holds.
     Partly {
         hosted: NodeId,
         number: NodeId,
     },
-    Tuple(Rc<Vec<Value<'a>>>),
+    Record(Rc<Record<'a>>),
+    /// An array or a slice that is followed item by item.
     Array(Rc<Vec<Value<'a>>>),
-    Struct(Rc<Struct<'a>>),
-    /// A `&mut` to part of a variable. A shared reference is lowered as what it refers to.
-    Reference(Rc<Place<'a>>),
-    Closure(Rc<Closure<'a>>),
-    /// An iterator of known length: its items, and what it is to a method that needs the tape.
-    Sequence(Rc<Vec<Item<'a>>>, Rc<Stream<'a>>),
-    /// Any other iterator that may matter to derivatives.
-    Stream(Rc<Stream<'a>>),
     List(Rc<List>),
+    /// A `&mut` to part of a variable. A shared reference or a box is lowered as what it refers to.
+    Reference(Rc<Place>),
+    Closure(Rc<Closure<'a>>),
+    Stream(Rc<Stream<'a>>),
+    /// The first where the mask holds, and else the second: closures, or objects of two types.
+    Choice(NodeId, Rc<[Value<'a>; 2]>),
     /// No value: that of `return`, or of a variable not yet assigned.
     Never,
 }
 
-/// What is known of a number's Rust type.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Type {
-    F64,
-    /// Made of literals without a suffix, so an `f64` only if it meets one.
-    Float,
-    /// A tap or a named constant. It may be no number at all, in which case no kernel reads it.
-    Unknown,
+#[derive(Clone, PartialEq)]
+pub(super) struct Record<'a> {
+    pub head: Head,
+    /// An enum has its tag, and a record for each variant that it may be.
+    pub fields: Vec<(String, Value<'a>)>,
 }
 
 #[derive(Clone, PartialEq)]
-pub(super) struct Struct<'a> {
-    pub fields: Vec<(String, Value<'a>)>,
-    /// Whether it may have other fields, which are [`Value::Hosted`].
-    pub is_open: bool,
+pub(super) struct Head {
+    pub kind: Kind,
+    pub ty: Ty,
+    /// What its other fields are parts of, if it may have any.
+    pub rest: Option<Rc<Hosted>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Tuple,
+    Struct,
+    Enum,
+}
+
+impl<'a> Record<'a> {
+    pub fn get(&self, name: &str) -> Option<&Value<'a>> {
+        self.fields.iter().find(|(field, _)| field == name).map(|(_, value)| value)
+    }
+
+    pub fn set(&mut self, name: &str, value: Value<'a>) {
+        match self.fields.iter_mut().find(|(field, _)| field == name) {
+            Some((_, old)) => *old = value,
+            None => self.fields.push((name.to_owned(), value)),
+        }
+    }
 }
 
 impl<'a> Value<'a> {
@@ -72,102 +88,94 @@ impl<'a> Value<'a> {
     }
 
     pub fn tuple(parts: Vec<Self>) -> Self {
-        Self::Tuple(Rc::new(parts))
+        Self::record(Kind::Tuple, Ty::Unknown, positional(parts))
     }
 
-    pub fn array(elements: Vec<Self>) -> Self {
-        Self::Array(Rc::new(elements))
+    pub fn record(kind: Kind, ty: Ty, fields: Vec<(String, Self)>) -> Self {
+        Self::Record(Rc::new(Record { head: Head { kind, ty, rest: None }, fields }))
     }
 
-    pub fn open_struct() -> Self {
-        Self::Struct(Rc::new(Struct { fields: Vec::new(), is_open: true }))
+    pub fn array(items: Vec<Self>) -> Self {
+        Self::Array(Rc::new(items))
     }
 
-    pub fn is_f64(&self) -> bool {
-        matches!(self, Self::Number(_, Type::F64))
+    pub fn size(node: NodeId) -> Self {
+        Self::Whole(node, Integer::SIZE)
     }
 
-    /// Whether nothing is known of its type, so that it may have any parts.
-    pub fn is_opaque(&self) -> bool {
-        matches!(self, Self::Hosted | Self::Number(_, Type::Unknown))
+    pub fn is_unit(&self) -> bool {
+        matches!(self, Self::Record(record) if record.head.kind == Kind::Tuple && record.fields.is_empty())
     }
 
-    /// Whether it is a float whose whole computation the graph holds.
     pub fn is_float(&self) -> bool {
-        matches!(self, Self::Number(_, Type::F64 | Type::Float))
+        matches!(self, Self::Number(_) | Self::Literal(_) | Self::Partly { .. })
+    }
+
+    pub fn is_scalar(&self) -> bool {
+        self.is_float() || matches!(self, Self::Whole(..) | Self::Bool(_))
+    }
+
+    pub fn is_enum(&self) -> bool {
+        matches!(self, Self::Record(record) if record.head.kind == Kind::Enum)
     }
 
     /// Whether a variable can be reached through it.
     pub fn borrows(&self) -> bool {
-        matches!(self, Self::Reference(_) | Self::Closure(_) | Self::Sequence(..) | Self::Stream(_))
+        matches!(self, Self::Reference(_) | Self::Closure(_) | Self::Stream(_))
             || self.parts().into_iter().any(Self::borrows)
     }
 
-    pub fn has_list(&self) -> bool {
-        matches!(self, Self::List(_)) || self.parts().into_iter().any(Self::has_list)
-    }
-
-    /// Whether it has a list with derivatives.
-    pub fn has_shadow(&self) -> bool {
-        matches!(self, Self::List(list) if list.shadow.is_some())
-            || self.parts().into_iter().any(Self::has_shadow)
-    }
-
-    /// A field of a tuple or a struct.
-    pub fn field(&self, name: &str) -> Option<Self> {
-        match self {
-            Self::Tuple(parts) => parts.get(name.parse::<usize>().ok()?).cloned(),
-            Self::Struct(known) => {
-                let field = known.fields.iter().find(|(field, _)| field == name);
-                field.map(|(_, value)| value.clone()).or(known.is_open.then_some(Self::Hosted))
-            }
-            _ => None,
-        }
-    }
-
-    pub fn field_mut(&mut self, name: &str) -> Option<&mut Self> {
-        match self {
-            Self::Tuple(parts) => Rc::make_mut(parts).get_mut(name.parse::<usize>().ok()?),
-            Self::Struct(known) => {
-                let Struct { fields, is_open } = Rc::make_mut(known);
-                if *is_open && fields.iter().all(|(field, _)| field != name) {
-                    fields.push((name.to_owned(), Self::Hosted));
-                }
-                fields.iter_mut().find(|(field, _)| field == name).map(|(_, value)| value)
-            }
-            _ => None,
-        }
-    }
-
-    /// The values directly inside a tuple, an array or a struct.
+    /// The values directly inside a record, an array or a choice.
     pub fn parts(&self) -> Vec<&Self> {
         match self {
-            Self::Tuple(parts) | Self::Array(parts) => parts.iter().collect(),
-            Self::Struct(known) => known.fields.iter().map(|(_, value)| value).collect(),
+            Self::Array(items) => items.iter().collect(),
+            Self::Choice(_, sides) => sides.iter().collect(),
+            Self::Record(record) => record.fields.iter().map(|(_, value)| value).collect(),
             _ => Vec::new(),
         }
     }
 
-    /// [`Self::parts`], each with its name or position.
-    pub fn named_parts(&self) -> Vec<(String, &Self)> {
+    /// It with `change` of each of [`Self::parts`].
+    pub fn map_parts(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
         match self {
-            Self::Struct(known) => {
-                known.fields.iter().map(|(name, value)| (name.clone(), value)).collect()
+            Self::Array(items) => Self::array(items.iter().map(change).collect()),
+            Self::Choice(mask, sides) => {
+                Self::Choice(*mask, Rc::new([change(&sides[0]), change(&sides[1])]))
             }
-            _ => self
-                .parts()
-                .into_iter()
-                .enumerate()
-                .map(|(k, part)| (k.to_string(), part))
-                .collect(),
+            Self::Record(record) => {
+                let fields = record.fields.iter().map(|(name, part)| (name.clone(), change(part)));
+                Self::Record(Rc::new(Record {
+                    head: record.head.clone(),
+                    fields: fields.collect(),
+                }))
+            }
+            _ => self.clone(),
         }
     }
 
-    pub fn parts_mut(&mut self) -> Vec<&mut Self> {
+    /// Its type, less the references to it.
+    pub fn ty(&self) -> Ty {
         match self {
-            Self::Tuple(parts) | Self::Array(parts) => Rc::make_mut(parts).iter_mut().collect(),
-            Self::Struct(known) => Rc::make_mut(known).fields.iter_mut().map(|(_, v)| v).collect(),
-            _ => Vec::new(),
+            Self::Number(_) | Self::Partly { .. } => Ty::F64,
+            Self::Literal(_) => Ty::Literal,
+            Self::Whole(_, integer) => Ty::Whole(*integer),
+            Self::Bool(_) => Ty::Bool,
+            Self::Hosted(hosted) => hosted.ty.clone(),
+            Self::Record(record) if record.head.kind == Kind::Tuple => {
+                Ty::Tuple(record.fields.iter().map(|(_, part)| part.ty()).collect())
+            }
+            Self::Record(record) => record.head.ty.clone(),
+            Self::Array(items) => {
+                let item = items.iter().take(2).map(Self::ty).fold(Ty::Unknown, Ty::or);
+                item.listed(Container::Array(Some(items.len())))
+            }
+            Self::List(list) => list.item.clone().listed(list.container),
+            _ => Ty::Unknown,
         }
     }
+}
+
+/// Fields named by their positions.
+pub(super) fn positional<T>(parts: impl IntoIterator<Item = T>) -> Vec<(String, T)> {
+    (0..).map(|position: usize| position.to_string()).zip(parts).collect()
 }

@@ -1,27 +1,27 @@
 //! The things that derivatives are taken in: parameters, their fields, and their elements.
 
 use syn::ext::IdentExt;
-use syn::{Error, Expr, Ident, Member, Result, Type};
+use syn::{Error, Expr, Ident, Result};
 
-use super::Parameter;
-use super::signature::ARRAY_LENGTH;
+use super::results::{ARRAY_LENGTH, MAX_DEPTH};
+use super::{MAX_OUTPUTS, Parameter, too_many_outputs};
 use crate::graph::Source;
-use crate::syntax::{
-    as_name, is_f64, literal_length, member_name, nearest, primitive_name, text, unwrapped,
-    unwrapped_type,
-};
+use crate::syntax::{as_name, literal_length, member_name, nearest, text, unwrapped};
+use crate::types::{Access, Container, Declarations, Step, Ty};
 
-/// One number to differentiate in, or a slice of them.
+/// One number to differentiate in, or a list of them.
 #[derive(Clone)]
 pub struct Input {
-    /// The position of the parameter that it is, or is part of.
-    pub parameter: usize,
-    pub fields: Vec<Member>,
-    pub element: Option<usize>,
-    pub is_slice: bool,
+    pub access: Access,
+    /// As a user would write it: `market.spot`, `vols[2]`.
+    pub text: String,
+    /// Where the attribute names it.
+    pub span: proc_macro2::Span,
+    /// Whether it is an `f64` parameter, which the kernel reads as a column.
+    pub is_whole_parameter: bool,
 }
 
-/// What one name in `wrt` or `d(..)` stands for: a number, or each element of an array.
+/// What has one name in the fields of an `Output`: a number, a list, or each element of an array.
 #[derive(Clone)]
 pub struct Variable {
     /// As in the names of fields: `market_spot`.
@@ -31,109 +31,270 @@ pub struct Variable {
 }
 
 impl Input {
-    /// As a user would write it: `market.spot`, `vols[2]`.
-    pub fn text(&self, parameters: &[Parameter]) -> String {
-        let fields: String = self.fields.iter().map(|f| format!(".{}", member_name(f))).collect();
-        let element = self.element.map(|index| format!("[{index}]")).unwrap_or_default();
-        format!("{}{fields}{element}", parameters[self.parameter].name.unraw())
+    pub fn is_list(&self) -> bool {
+        self.access.list_count() > 0
     }
 
     /// As part of an identifier: `market_spot`, `vols_2`.
-    pub fn name(&self, parameters: &[Parameter]) -> String {
-        self.text(parameters).replace(['.', '['], "_").replace(']', "")
+    pub fn name(&self) -> String {
+        name_of(&self.text)
     }
 
     /// Where a kernel reads it, given its number.
     pub fn source(&self, number: usize) -> Source {
-        if self.is_whole_parameter() {
-            Source::Parameter(self.parameter)
+        if self.is_whole_parameter {
+            Source::Parameter(self.access.parameter)
         } else {
             Source::Part(number)
         }
     }
+}
 
-    pub fn is_whole_parameter(&self) -> bool {
-        self.fields.is_empty() && self.element.is_none() && !self.is_slice
+fn name_of(text: &str) -> String {
+    let short =
+        text.strip_prefix("self.").filter(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()));
+    short.unwrap_or(text).replace(['.', '['], "_").replace(']', "")
+}
+
+enum Written {
+    Field(String),
+    Element(usize),
+}
+
+/// Follows one entry of `wrt` through the declared types.
+pub(super) struct Finder<'a> {
+    pub declarations: &'a Declarations,
+    pub parameters: &'a [Parameter],
+    /// The type parameters that inputs have turned out to have.
+    pub floats: Vec<String>,
+}
+
+/// A part of a parameter. Of the arrays on the way there, the last is not yet indexed.
+#[derive(Clone)]
+struct Found {
+    access: Access,
+    text: String,
+    /// Where its step and its index would stand, and its length.
+    array: Option<(usize, usize, usize)>,
+}
+
+impl Found {
+    fn then(&self, step: Step, text: &str) -> Self {
+        Self { access: self.access.then(step), text: format!("{}{text}", self.text), ..*self }
+    }
+
+    /// One for each element of its array.
+    fn elements(&self) -> Vec<Self> {
+        let Some((step, column, length)) = self.array else { return vec![self.clone()] };
+        let element = |k: usize| {
+            let mut element = Self { array: None, ..self.clone() };
+            element.access.steps[step] = Step::At(k);
+            element.text.insert_str(column, &format!("[{k}]"));
+            element
+        };
+        (0..length).map(element).collect()
     }
 }
 
-impl Variable {
-    pub fn resolve(written: &Expr, parameters: &[Parameter]) -> Result<Self> {
-        let refuse = |message: &str| Err(Error::new_spanned(written, message));
-        let (mut base, element) = match unwrapped(written) {
-            Expr::Index(index) => match literal_length(&index.index) {
-                Some(element) => (unwrapped(&index.expr), Some(element)),
-                None => return refuse("write the index as a literal"),
-            },
-            other => (other, None),
+impl Finder<'_> {
+    pub fn variables(&mut self, written: &Expr) -> Result<Vec<Variable>> {
+        let refuse = |message: &str| Error::new_spanned(written, message);
+        let (mut base, mut rest) = (unwrapped(written), Vec::new());
+        let name = loop {
+            base = unwrapped(match base {
+                Expr::Field(field) => {
+                    (rest.insert(0, Written::Field(member_name(&field.member))), &field.base).1
+                }
+                Expr::Index(index) => {
+                    let element = literal_length(&index.index)
+                        .ok_or_else(|| refuse("write the index as a literal"))?;
+                    (rest.insert(0, Written::Element(element)), &index.expr).1
+                }
+                _ => break as_name(base),
+            });
         };
-        let mut fields = Vec::new();
-        while let Expr::Field(field) = base {
-            fields.insert(0, field.member.clone());
-            base = unwrapped(&field.base);
+        let message = "expected a parameter, as in `spot`, or a field of one, as in `market.spot`";
+        let position = position(name.ok_or_else(|| refuse(message))?, self.parameters)?;
+        let parameter = &self.parameters[position];
+        let (whole, mut found) = (
+            Found { access: Access::of(position), text: parameter.text(), array: None },
+            Vec::new(),
+        );
+        self.follow(&whole, &parameter.meaning, &rest, &mut found, true)
+            .map_err(|message| refuse(&message))?;
+        if found.is_empty() {
+            return Err(refuse(&format!("`{}` has no `f64` in it", text(written))));
         }
-        let Some(name) = as_name(base) else {
-            return refuse(
-                "expected a parameter, as in `spot`, or a field of one, as in `market.spot`",
-            );
-        };
-        let position = position(name, parameters)?;
-        let parameter = &parameters[position];
-        let input = Input { parameter: position, fields, element, is_slice: false };
-        let ty = match unwrapped_type(&parameter.ty) {
-            Type::Reference(reference) if reference.mutability.is_some() => {
-                return refuse(
-                    "a derivative cannot be taken through `&mut`; take it by `&` or by value",
-                );
+        let span = written_span(written);
+        let variable = |found: Found| {
+            let inputs = found.elements().into_iter().map(|Found { access, text, .. }| Input {
+                is_whole_parameter: parameter.is_float,
+                access,
+                text,
+                span,
+            });
+            Variable {
+                name: name_of(&found.text),
+                inputs: inputs.collect(),
+                is_array: found.array.is_some(),
             }
-            Type::Reference(reference) => unwrapped_type(&reference.elem),
-            ty => ty,
         };
-        let scalar = |input: Input| Self {
-            name: input.name(parameters),
-            inputs: vec![input],
-            is_array: false,
-        };
-        match (ty, input.fields.is_empty(), element) {
-            (_, false, None) => Ok(scalar(input)),
-            (_, false, Some(_)) => refuse("pass this array as a parameter of its own"),
-            (_, true, None) if parameter.is_float => Ok(scalar(input)),
-            (Type::Array(array), ..) if is_f64(&array.elem) => {
-                let Some(length @ 1..) = literal_length(&array.len) else {
-                    return Err(Error::new_spanned(&array.len, ARRAY_LENGTH));
+        Ok(found.into_iter().map(variable).collect())
+    }
+
+    /// `is_named` is false inside a struct that is taken whole, where other types are passed over.
+    fn follow(
+        &mut self,
+        at: &Found,
+        ty: &Ty,
+        rest: &[Written],
+        found: &mut Vec<Found>,
+        is_named: bool,
+    ) -> std::result::Result<(), String> {
+        let (declarations, text) = (self.declarations, &at.text);
+        if found.len() > MAX_OUTPUTS {
+            return Err(too_many_outputs());
+        }
+        match (ty.peeled(), rest) {
+            _ if at.access.steps.len() > 4 * MAX_DEPTH => {
+                return Err(format!("`{text}` contains itself; name its fields"));
+            }
+            (Ty::F64, []) => found.push(at.clone()),
+            (Ty::Optional(inner), _) => {
+                self.follow(&at.then(Step::Present, ""), inner, rest, found, is_named)?
+            }
+            (Ty::List(item, Container::Array(Some(length))), [Written::Element(k), rest @ ..]) => {
+                if k >= length {
+                    return Err(format!("`{text}` has only {length} elements"));
+                }
+                self.follow(&at.then(Step::At(*k), &format!("[{k}]")), item, rest, found, true)?;
+            }
+            (Ty::List(_, Container::Array(None | Some(0))), _) if is_named => {
+                return Err(ARRAY_LENGTH.to_owned());
+            }
+            (Ty::List(..), [Written::Element(_), ..]) => {
+                return Err(format!(
+                    "a slice is differentiated whole; write `{text}`, or declare it as an array"
+                ));
+            }
+            (Ty::List(_, Container::Array(Some(length))), _) if *length > MAX_OUTPUTS => {
+                return Err(too_many_outputs());
+            }
+            (Ty::List(item, container), _) => {
+                let before = found.len();
+                for outer in at.elements() {
+                    let inner = match *container {
+                        Container::Array(Some(length)) => Found {
+                            array: Some((outer.access.steps.len(), outer.text.len(), length)),
+                            ..outer.then(Step::At(0), "")
+                        },
+                        _ => outer.then(Step::Each, ""),
+                    };
+                    self.follow(&inner, item, rest, found, is_named)?;
+                }
+                let is_nested = |inner: &Found| {
+                    inner.access.list_count() + usize::from(inner.array.is_some()) > 1
                 };
-                match element {
-                    Some(index) if index < length => Ok(scalar(input)),
-                    Some(_) => refuse(&format!("`{name}` has only {length} elements")),
-                    None if length > super::MAX_OUTPUTS => refuse(&super::too_many_outputs()),
-                    None => {
-                        let element = |index| Input { element: Some(index), ..input.clone() };
-                        let inputs = (0..length).map(element).collect();
-                        Ok(Self { name: input.name(parameters), inputs, is_array: true })
-                    }
+                if found[before..].iter().any(is_nested) {
+                    return Err(format!(
+                        "`{text}` has lists inside a list, which cannot be an input; name the other fields, or pass one flat slice"
+                    ));
                 }
             }
-            (Type::Slice(slice), _, None) if is_f64(&slice.elem) => {
-                Ok(scalar(Input { is_slice: true, ..input }))
+            (ty, [Written::Field(name), rest @ ..]) => {
+                let part = declarations.part(ty, None, name);
+                if let Some(adt) = declarations.adt(ty).filter(|adt| {
+                    adt.is_enum || adt.variants[0].fields.iter().all(|f| f.name != *name)
+                }) {
+                    let near = nearest(
+                        name,
+                        adt.variants
+                            .iter()
+                            .flat_map(|v| &v.fields)
+                            .map(|field| field.name.as_str()),
+                    );
+                    let advice = near
+                        .filter(|_| !adt.is_enum)
+                        .map(|near| format!("; did you mean `{near}`?"))
+                        .unwrap_or_default();
+                    return Err(format!("`{}` has no field `{name}`{advice}", adt.name));
+                }
+                self.follow(
+                    &at.then(declarations.field_step(ty, 0, name), &format!(".{name}")),
+                    &part,
+                    rest,
+                    found,
+                    true,
+                )?;
             }
-            (Type::Slice(slice), ..) if is_f64(&slice.elem) => refuse(&format!(
-                "a slice is differentiated whole; write `{name}`, or declare it as an array"
-            )),
-            _ if primitive_name(ty).is_some() => refuse(&format!(
-                "`{name}` has type `{}`, and only an `f64` has a derivative; declare it as one",
-                text(&parameter.ty)
-            )),
-            _ => refuse(&format!(
-                "`{name}` is not declared as `f64`, `[f64; N]` or `&[f64]`; \
-                 for a field of a struct, write `{name}.field`"
-            )),
+            (_, [Written::Element(_), ..]) => {
+                return Err(format!(
+                    "`{text}` is not known to be an array; add `#[differentiable]` to its struct"
+                ));
+            }
+            (Ty::Tuple(parts), []) => {
+                for (name, part) in (0..).map(|k: usize| k.to_string()).zip(parts) {
+                    self.follow(
+                        &at.then(declarations.field_step(ty, 0, &name), &format!(".{name}")),
+                        part,
+                        &[],
+                        found,
+                        false,
+                    )?;
+                }
+            }
+            (_, []) if let Some(adt) = declarations.adt(ty).filter(|adt| !adt.is_enum) => {
+                for field in &adt.variants[0].fields {
+                    let inner = at.then(
+                        declarations.field_step(ty, 0, &field.name),
+                        &format!(".{}", field.name),
+                    );
+                    self.follow(
+                        &inner,
+                        &declarations.field_type(ty, adt, field),
+                        &[],
+                        found,
+                        false,
+                    )?;
+                }
+            }
+            _ if !is_named => {}
+            (Ty::Parameter(name, _), []) if !name.is_empty() => {
+                self.floats.push(name.clone());
+                found.push(at.clone());
+            }
+            // rustc checks that a field of a struct with no attribute is a number.
+            (Ty::Unknown | Ty::Named { id: None, .. }, [])
+                if matches!(at.access.steps.last(), Some(Step::Field { .. })) =>
+            {
+                found.push(at.clone())
+            }
+            (Ty::Named { name, id: None, .. }, []) => {
+                return Err(format!(
+                    "the kernel cannot see the numbers in a `{name}`; add `#[differentiable]` to its declaration, or name a field, as in `{text}.field`"
+                ));
+            }
+            _ => {
+                return Err(format!(
+                    "`{text}` is not an `f64`, and only an `f64` has a derivative; declare it as one"
+                ));
+            }
         }
+        Ok(())
+    }
+}
+
+/// That of its last name, where a field that is missing or is no `f64` is then reported.
+fn written_span(written: &Expr) -> proc_macro2::Span {
+    match unwrapped(written) {
+        Expr::Field(field) => syn::spanned::Spanned::span(&field.member),
+        other => syn::spanned::Spanned::span(other),
     }
 }
 
 fn position(name: &Ident, parameters: &[Parameter]) -> Result<usize> {
-    parameters.iter().position(|p| p.name.unraw() == name.unraw()).ok_or_else(|| {
-        let known: Vec<String> = parameters.iter().map(|p| p.name.to_string()).collect();
+    parameters.iter().position(|p| name.unraw() == p.text()).ok_or_else(|| {
+        let known: Vec<String> = parameters.iter().map(Parameter::text).collect();
         let advice = match nearest(&name.to_string(), known.iter().map(String::as_str)) {
             Some(near) => format!("did you mean `{near}`?"),
             None if known.is_empty() => "it has none".to_owned(),

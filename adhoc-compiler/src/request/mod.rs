@@ -1,27 +1,26 @@
 //! What the user asked for: the attribute's arguments, checked against the signature.
 
-mod arguments;
-
-mod signature;
-
+mod fields;
 mod input;
-
+mod results;
 mod rule;
+mod signature;
 
 use std::ops::Range;
 
-use adhoc_core::rules::{MAX_ORDER, combinations};
 use proc_macro2::{Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
-use rustc_hash::FxHashMap;
 use syn::ext::IdentExt;
-use syn::{Error, Expr, Ident, ItemFn, Result, Signature};
+use syn::{Error, Expr, Ident, ItemImpl, Result, Signature, Type};
 
-use arguments::Arguments;
+use fields::Builder;
 pub use input::Input;
-use input::Variable;
+use input::{Finder, Variable};
+pub use results::{Shape, Wrapper};
 pub use rule::{Method, UserRule};
-pub use signature::{Parameter, Shape, generic_names, parameters};
+pub use signature::{Parameter, detached, name_associated_types};
+
+use crate::syntax::{Arguments, snake_case, unwrapped_type};
+use crate::types::{Context, Ty};
 
 const KEYS: [&str; 6] = ["wrt", "order", "select", "module", "keep", "fallback"];
 
@@ -33,7 +32,16 @@ pub type Derivative = Vec<usize>;
 
 pub struct Request {
     pub module: Ident,
+    /// The function's, or `Type::method`.
+    pub name: String,
+    /// As that of a free function, on `f64` where it is generic over its numbers.
+    pub signature: Signature,
+    /// The type of its `impl`, with the trait if that has one, as in `<Type as Trait>`.
+    pub owner: Option<TokenStream>,
+    /// The type parameters that `f64` has replaced.
+    pub floats: Vec<String>,
     pub parameters: Vec<Parameter>,
+    pub wrapper: Wrapper,
     pub results: Shape,
     /// In the order of the parameters.
     pub inputs: Vec<Input>,
@@ -80,10 +88,15 @@ impl Field {
 }
 
 impl Request {
-    pub fn new(tokens: TokenStream, signature: &Signature) -> Result<Self> {
-        let arguments = Arguments::parse(tokens, &KEYS)?;
-        let parameters = signature::parameters(signature)?;
-        signature::check_inferable(signature, &parameters)?;
+    /// `block` is the `impl` that the function is in.
+    pub fn new(
+        tokens: &TokenStream,
+        signature: &Signature,
+        block: Option<&ItemImpl>,
+        context: &Context<'_>,
+    ) -> Result<Self> {
+        let arguments = Arguments::parse(tokens.clone(), &KEYS)?;
+        signature::check(signature)?;
         let order = match (&arguments.wrt, &arguments.order, &arguments.select) {
             (Some(_), order, _) => order.as_ref().map_or(1, |order| order.1),
             (None, None, Some(_)) => 0,
@@ -99,9 +112,38 @@ impl Request {
         };
         let (wrt, select) =
             (arguments.wrt.unwrap_or_default(), arguments.select.unwrap_or_default());
+        let named = || wrt.iter().chain(select.iter().flat_map(|selection| &selection.inputs));
+        let (module, mut signature) =
+            (module_name(tokens, signature, block), detached(signature, block));
+        let floats = float_parameters(&signature, named(), context);
+        signature::on_floats(&mut signature, &floats);
+        let context = &in_scope(&signature, context);
+        let parameters = signature::parameters(&signature, context);
+        signature::check_inferable(&signature, &parameters)?;
+        let mut finder = Finder {
+            declarations: context.declarations,
+            parameters: &parameters,
+            floats: Vec::new(),
+        };
+        let variables =
+            named().map(|expr| finder.variables(expr)).collect::<Result<Vec<Vec<Variable>>>>()?;
+        let returned = context.result(&signature.output);
+        let (wrapper, returned) = Wrapper::of(&returned);
+        let results = Shape::of(returned, context.declarations, &mut Vec::new());
         let request = Self {
-            module: arguments.module.unwrap_or_else(|| signature.ident.clone()),
-            results: Shape::of_result(signature)?,
+            module,
+            name: owner_name(block)
+                .into_iter()
+                .chain([signature.ident.unraw().to_string()])
+                .collect::<Vec<_>>()
+                .join("::"),
+            wrapper,
+            results: results.map_err(|message| {
+                Error::new_spanned(signature::result_tokens(&signature), message)
+            })?,
+            signature: signature.clone(),
+            owner: block.map(|block| signature::owner(block, &floats)),
+            floats,
             parameters,
             inputs: Vec::new(),
             wrt: Vec::new(),
@@ -111,20 +153,20 @@ impl Request {
             keep: arguments.keep.unwrap_or_default(),
             may_fall_back: arguments.fallback.as_ref().is_none_or(|allowed| allowed.value),
         };
-        let mut builder =
-            Builder::new(request, wrt.iter().chain(select.iter().flat_map(|s| &s.inputs)))?;
-        builder.add(Some(Ident::new("value", Span::call_site())), &[], &signature.output)?;
-        builder.add_tensor(&wrt)?;
-        for selection in select {
-            let variables = builder.variables(&selection.inputs)?;
-            let entries = builder.add(selection.name, &variables, &selection.written)?;
-            builder.request.selected.extend(entries);
+        let mut builder = Builder::new(request, variables.iter().flatten());
+        builder.add(Some(Ident::new("value", Span::call_site())), Vec::new(), &signature.output)?;
+        let mut variables = variables.into_iter();
+        builder.add_tensor(&wrt.iter().zip(&mut variables).collect::<Vec<_>>())?;
+        for selection in &select {
+            let factors: Vec<Vec<Variable>> =
+                variables.by_ref().take(selection.inputs.len()).collect();
+            builder.add_selection(selection.name.as_ref(), &factors, &selection.written)?;
         }
         if let Some(forbidden) =
             arguments.fallback.filter(|allowed| !allowed.value && builder.request.has_slices())
         {
             let message =
-                "a slice among the inputs needs the tape; declare it as `&[f64; 4]` or the like";
+                "a slice among the inputs needs a loop; declare it as `&[f64; 4]` or the like";
             return Err(Error::new_spanned(forbidden, message));
         }
         Ok(builder.request)
@@ -147,7 +189,7 @@ impl Request {
 
     /// Whether the number of outputs is known only at run time. A slice then counts as one entry.
     pub fn has_slices(&self) -> bool {
-        self.inputs.iter().any(|input| input.is_slice)
+        self.inputs.iter().any(|input| input.is_list())
     }
 
     pub fn highest_order(&self) -> usize {
@@ -155,18 +197,27 @@ impl Request {
     }
 
     /// The positions of the parameters that the kernel reads as columns.
-    pub fn floats(&self) -> Vec<usize> {
+    pub fn float_positions(&self) -> Vec<usize> {
         (0..self.parameters.len()).filter(|&position| self.parameters[position].is_float).collect()
     }
 
     /// The numbers of the inputs that the host picks out of a parameter.
     pub fn parts(&self) -> Vec<usize> {
-        (0..self.inputs.len()).filter(|&input| !self.inputs[input].is_whole_parameter()).collect()
+        (0..self.inputs.len())
+            .filter(|&input| {
+                !self.inputs[input].is_whole_parameter && !self.inputs[input].is_list()
+            })
+            .collect()
+    }
+
+    /// The numbers of the inputs that are lists.
+    pub fn lists(&self) -> Vec<usize> {
+        (0..self.inputs.len()).filter(|&input| self.inputs[input].is_list()).collect()
     }
 
     /// A derivative in the notation of `select`.
     pub fn describe(&self, derivative: &[usize]) -> String {
-        let texts = derivative.iter().map(|&input| self.inputs[input].text(&self.parameters));
+        let texts = derivative.iter().map(|&input| self.inputs[input].text.clone());
         match derivative {
             [] => "the value".to_owned(),
             _ => format!("`d({})`", texts.collect::<Vec<String>>().join(") * d(")),
@@ -175,124 +226,70 @@ impl Request {
 }
 
 /// The name of the module, as far as it can be told from arguments that may be wrong.
-pub fn module_name(arguments: &TokenStream, function: &ItemFn) -> Ident {
+pub fn module_name(
+    arguments: &TokenStream,
+    signature: &Signature,
+    block: Option<&ItemImpl>,
+) -> Ident {
     let tokens: Vec<TokenTree> = arguments.clone().into_iter().collect();
     let renamed = tokens.windows(3).find_map(|window| match window {
-        [TokenTree::Ident(key), _, TokenTree::Ident(name)] if key == "module" => Some(name),
+        [TokenTree::Ident(key), _, TokenTree::Ident(name)] if key == "module" => Some(name.clone()),
+        [TokenTree::Ident(key), _, TokenTree::Group(name)] if key == "module" => {
+            syn::parse2(name.stream()).ok()
+        }
         _ => None,
     });
-    renamed.unwrap_or(&function.sig.ident).clone()
+    let function = &signature.ident;
+    renamed.unwrap_or_else(|| match owner_name(block) {
+        Some(owner) => {
+            Ident::new(&format!("{}_{}", snake_case(&owner), function.unraw()), function.span())
+        }
+        None => function.clone(),
+    })
 }
 
-struct Builder {
-    request: Request,
-    /// The number of each input, by its text.
-    numbers: FxHashMap<String, usize>,
-    /// The position of each field, by its name.
-    positions: FxHashMap<String, usize>,
-    entry_count: usize,
+fn owner_name(block: Option<&ItemImpl>) -> Option<String> {
+    let mut ty = unwrapped_type(&block?.self_ty);
+    while let Type::Reference(reference) = ty {
+        ty = unwrapped_type(&reference.elem);
+    }
+    let Type::Path(path) = ty else { return Some("of".to_owned()) };
+    Some(path.path.segments.last()?.ident.unraw().to_string())
 }
 
-impl Builder {
-    fn new<'a>(mut request: Request, written: impl Iterator<Item = &'a Expr>) -> Result<Self> {
-        let mut inputs: Vec<Input> = Vec::new();
-        for expr in written {
-            inputs.extend(Variable::resolve(expr, &request.parameters)?.inputs);
-        }
-        inputs.sort_by_key(|input| (input.parameter, input.element));
-        let mut numbers = FxHashMap::default();
-        for input in inputs {
-            numbers.entry(input.text(&request.parameters)).or_insert_with(|| {
-                request.inputs.push(input);
-                request.inputs.len() - 1
-            });
-        }
-        Ok(Self { request, numbers, positions: FxHashMap::default(), entry_count: 0 })
-    }
+fn in_scope<'a>(signature: &Signature, context: &Context<'a>) -> Context<'a> {
+    let mut context = Context { generics: Default::default(), ..context.clone() };
+    context.declare(&signature.generics);
+    context
+}
 
-    fn number(&self, input: &Input) -> usize {
-        self.numbers[&input.text(&self.request.parameters)]
-    }
-
-    fn factor(&self, variable: &Variable) -> Factor {
-        let first = self.number(&variable.inputs[0]);
-        let extent = match (variable.is_array, variable.inputs[0].is_slice) {
-            (true, _) => Extent::Array,
-            (_, true) => Extent::Slice,
-            _ => Extent::Number,
-        };
-        Factor { inputs: first..first + variable.inputs.len(), extent }
-    }
-
-    /// In the order of the parameters.
-    fn variables(&self, written: &[Expr]) -> Result<Vec<Variable>> {
-        let resolved = written.iter().map(|expr| Variable::resolve(expr, &self.request.parameters));
-        let mut variables = resolved.collect::<Result<Vec<Variable>>>()?;
-        variables.sort_by_key(|variable| self.number(&variable.inputs[0]));
-        Ok(variables)
-    }
-
-    fn add_tensor(&mut self, wrt: &[Expr]) -> Result<()> {
-        for written in wrt {
-            for input in Variable::resolve(written, &self.request.parameters)?.inputs {
-                if self.request.wrt.contains(&self.number(&input)) {
-                    let text = input.text(&self.request.parameters);
-                    return Err(Error::new_spanned(written, format!("`{text}` is in `wrt` twice")));
-                }
-                self.request.wrt.push(self.number(&input));
-            }
+/// The type parameters that an input or a result has, or that are bounded as numbers.
+fn float_parameters<'e>(
+    signature: &Signature,
+    named: impl Iterator<Item = &'e Expr>,
+    context: &Context<'_>,
+) -> Vec<String> {
+    let context = in_scope(signature, context);
+    let parameters = signature::parameters(signature, &context);
+    let mut finder =
+        Finder { declarations: context.declarations, parameters: &parameters, floats: Vec::new() };
+    named.for_each(|expr| drop(finder.variables(expr)));
+    let _ = Shape::of(
+        Wrapper::of(&context.result(&signature.output)).1,
+        context.declarations,
+        &mut finder.floats,
+    );
+    let is_float =
+        |bound: &Ty| matches!(bound, Ty::Named { name, .. } if name.starts_with("Float"));
+    let is_generic_struct =
+        parameters.iter().any(|p| context.declarations.adt(&p.meaning).is_some());
+    let bounded = context.generics.values().filter_map(|ty| match ty {
+        Ty::Parameter(name, bounds) if is_generic_struct && bounds.iter().any(is_float) => {
+            Some(name.clone())
         }
-        let variables = self.variables(wrt)?;
-        for choice in combinations(variables.len(), self.request.order) {
-            let chosen: Vec<Variable> = choice.iter().map(|&k| variables[k].clone()).collect();
-            self.add(None, &chosen, &quote!(#(#wrt)*))?;
-        }
-        Ok(())
-    }
-
-    /// Adds the field for the derivative in `variables`, and returns its entries.
-    fn add(
-        &mut self,
-        name: Option<Ident>,
-        variables: &[Variable],
-        written: &dyn ToTokens,
-    ) -> Result<Vec<Derivative>> {
-        let size = variables.iter().map(|v| v.inputs.len()).fold(1, usize::saturating_mul);
-        self.entry_count = self.entry_count.saturating_add(size);
-        if self.entry_count.saturating_mul(self.request.results.count()) > MAX_OUTPUTS {
-            return Err(Error::new_spanned(written, too_many_outputs()));
-        }
-        let mut entries: Vec<Derivative> = vec![Vec::new()];
-        for variable in variables {
-            let numbers: Vec<usize> =
-                variable.inputs.iter().map(|input| self.number(input)).collect();
-            let longer =
-                entries.iter().flat_map(|e| numbers.iter().map(|&n| [&e[..], &[n]].concat()));
-            entries = longer.collect();
-        }
-        entries.iter_mut().for_each(|entry| entry.sort_unstable());
-
-        let name = name.unwrap_or_else(|| {
-            let names: Vec<&str> =
-                variables.iter().map(|variable| variable.name.as_str()).collect();
-            Ident::new(&format!("d_{}", names.join("_")), Span::call_site())
-        });
-        let factors: Vec<Factor> = variables.iter().map(|variable| self.factor(variable)).collect();
-        let fields = &mut self.request.fields;
-        let position = *self.positions.entry(name.unraw().to_string()).or_insert(fields.len());
-        if position == fields.len() {
-            fields.push(Field { name, factors, entries: entries.clone() });
-        } else if fields[position].entries != entries {
-            let message = format!(
-                "{} and {} would both be the field `{name}`; \
-                 rename a parameter, or give one another name in `select`",
-                self.request.describe(&self.request.fields[position].entries[0]),
-                self.request.describe(&entries[0]),
-            );
-            return Err(Error::new_spanned(written, message));
-        }
-        Ok(entries)
-    }
+        _ => None,
+    });
+    bounded.chain(finder.floats).collect()
 }
 
 fn too_many_outputs() -> String {

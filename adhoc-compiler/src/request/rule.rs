@@ -2,12 +2,10 @@
 
 use adhoc_core::rules::combinations;
 use proc_macro2::{Span, TokenStream};
-use syn::{Error, Expr, Path, Result, Signature};
+use syn::{Error, Expr, FnArg, Pat, Path, Result, ReturnType, Signature};
 
-use super::arguments::Arguments;
-use super::input::Variable;
-use super::signature::{Shape, parameters};
 use super::{MAX_OUTPUTS, too_many_outputs};
+use crate::syntax::{Arguments, Role, Site, Spot, as_name, is_f64};
 
 const KEYS: [&str; 5] = ["derivatives", "finite_differences", "order", "wrt", "step"];
 
@@ -31,6 +29,11 @@ pub enum Method {
 }
 
 impl UserRule {
+    /// Where its host taps the value, which has number 0, and then each derivative.
+    pub fn site(number: usize) -> Site {
+        Spot(1 + number as u32).site(Role::Value)
+    }
+
     /// `None` without arguments: the body is then differentiated.
     pub fn parse(tokens: TokenStream, signature: &Signature) -> Result<Option<Self>> {
         if tokens.is_empty() {
@@ -55,18 +58,28 @@ impl UserRule {
                 );
             }
         };
-        if Shape::of_result(signature).ok() != Some(Shape::Number) {
+        if !matches!(&signature.output, ReturnType::Type(_, ty) if is_f64(ty)) {
             let message = "a function with its own derivatives must return `f64`";
             return Err(Error::new_spanned(&signature.ident, message));
         }
 
-        let parameters = parameters(signature)?;
-        let mut wrt: Vec<usize> =
-            (0..parameters.len()).filter(|&p| parameters[p].is_float).collect();
+        let floats =
+            signature.inputs.iter().enumerate().filter_map(|(position, input)| match input {
+                FnArg::Typed(input) if let Pat::Ident(name) = &*input.pat => {
+                    is_f64(&input.ty).then_some((position, &name.ident))
+                }
+                _ => None,
+            });
+        let mut wrt: Vec<usize> = floats.clone().map(|(position, _)| position).collect();
         if let Some(names) = &arguments.wrt {
-            let position = |name: &Expr| match &Variable::resolve(name, &parameters)?.inputs[..] {
-                [input] if input.is_whole_parameter() => Ok(input.parameter),
-                _ => Err(Error::new_spanned(name, "a rule's derivatives are in `f64` parameters")),
+            let position = |name: &Expr| match floats
+                .clone()
+                .find(|(_, float)| Some(*float) == as_name(name))
+            {
+                Some((position, _)) => Ok(position),
+                None => {
+                    Err(Error::new_spanned(name, "a rule's derivatives are in `f64` parameters"))
+                }
             };
             let chosen = names.iter().map(position).collect::<Result<Vec<usize>>>()?;
             wrt.retain(|position| chosen.contains(position));

@@ -11,10 +11,11 @@ use core::ops::Range;
 pub use column::{BatchError, Column, Floats, row_count};
 
 use crate::heap::Vec;
-use crate::kernel::{Program, UNFILLED};
+use crate::kernel::Program;
 use crate::simd::SimdLevel;
 use crate::threads;
-use pass::{Accumulate, Pass, SlotBlock, Store};
+pub use pass::SlotBlock;
+use pass::{Accumulate, Pass, Store};
 
 /// The most rows in one piece of work. Sums are reduced piece by piece in a tree that depends on
 /// the row count alone, so that the number of threads cannot change their rounding.
@@ -26,57 +27,51 @@ pub struct Rows<'a, H, const P: usize> {
     pub count: usize,
     /// The `f64` parameters that the kernel reads.
     pub parameters: [Floats<'a>; P],
-    /// Fills the slots of the given row. `None` if the function has no passive code to run.
-    pub host: Option<H>,
+    /// Fills the slots of the given rows.
+    pub host: H,
 }
 
 /// Writes each output of each row into its column.
 pub fn store<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-    mut rows: Rows<'_, impl FnMut(usize, &mut [f64; S]), P>,
+    mut rows: Rows<'_, impl FnMut(Range<usize>, &mut SlotBlock<S>), P>,
     columns: [&mut Vec<f64>; O],
 ) {
     let sink = Store(resized(columns, rows.count));
-    let mut fill = |block: Range<usize>, slots: &mut SlotBlock<S>| {
-        fill_block(rows.host.as_mut(), block, slots);
-    };
-    let pass = Pass::<K, _, P, S, O>::new(0..rows.count, &rows.parameters, &mut fill, sink);
+    let pass = Pass::<K, _, P, S, O>::new(0..rows.count, &rows.parameters, &mut rows.host, sink);
     SimdLevel::current().dispatch(pass);
 }
 
 /// [`store`] on rayon's threads.
 pub fn par_store<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-    rows: Rows<'_, impl Fn(usize, &mut [f64; S]) + Sync, P>,
+    rows: Rows<'_, impl Fn(Range<usize>, &mut SlotBlock<S>) + Sync, P>,
     columns: [&mut Vec<f64>; O],
 ) {
     let level = SimdLevel::current();
     store_halves(0..rows.count, resized(columns, rows.count), &|piece, columns| {
-        let mut fill = |block: Range<usize>, slots: &mut SlotBlock<S>| {
-            fill_block(rows.host.as_ref(), block, slots);
-        };
-        let sink = Store(columns);
+        let (mut fill, sink) = (&rows.host, Store(columns));
         level.dispatch(Pass::<K, _, P, S, O>::new(piece, &rows.parameters, &mut fill, sink));
     });
 }
 
 /// The weighted sum of each output over the rows.
 pub fn sum<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-    mut rows: Rows<'_, impl FnMut(usize, &mut [f64; S]), P>,
+    mut rows: Rows<'_, impl FnMut(Range<usize>, &mut SlotBlock<S>), P>,
     weights: Floats<'_>,
 ) -> [f64; O] {
     let level = SimdLevel::current();
     sum_halves(0..rows.count, &mut |piece| {
-        sum_piece::<K, P, S, O>(level, piece, &rows.parameters, rows.host.as_mut(), weights)
+        sum_piece::<K, P, S, O>(level, piece, &rows.parameters, &mut rows.host, weights)
     })
 }
 
 /// [`sum`] on rayon's threads, with the same bits.
 pub fn par_sum<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
-    rows: Rows<'_, impl Fn(usize, &mut [f64; S]) + Sync, P>,
+    rows: Rows<'_, impl Fn(Range<usize>, &mut SlotBlock<S>) + Sync, P>,
     weights: Floats<'_>,
 ) -> [f64; O] {
     let level = SimdLevel::current();
     par_sum_halves(0..rows.count, &|piece| {
-        sum_piece::<K, P, S, O>(level, piece, &rows.parameters, rows.host.as_ref(), weights)
+        sum_piece::<K, P, S, O>(level, piece, &rows.parameters, &rows.host, weights)
     })
 }
 
@@ -87,32 +82,14 @@ fn resized<const O: usize>(columns: [&mut Vec<f64>; O], count: usize) -> [&mut [
     })
 }
 
-#[inline]
-fn fill_block<const S: usize>(
-    host: Option<impl FnMut(usize, &mut [f64; S])>,
-    block: Range<usize>,
-    slots: &mut SlotBlock<S>,
-) {
-    let Some(mut host) = host else { return };
-    for (offset, row) in block.enumerate() {
-        let mut filled = [UNFILLED; S];
-        host(row, &mut filled);
-        for (slot, value) in slots.iter_mut().zip(filled) {
-            slot[offset] = value;
-        }
-    }
-}
-
 fn sum_piece<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>(
     level: SimdLevel,
     piece: Range<usize>,
     parameters: &[Floats<'_>; P],
-    mut host: Option<impl FnMut(usize, &mut [f64; S])>,
+    mut fill: impl FnMut(Range<usize>, &mut SlotBlock<S>),
     weights: Floats<'_>,
 ) -> [f64; O] {
     let mut totals = [0.0; O];
-    let mut fill =
-        |block: Range<usize>, slots: &mut SlotBlock<S>| fill_block(host.as_mut(), block, slots);
     let sink = Accumulate { weights, totals: &mut totals };
     level.dispatch(Pass::<K, _, P, S, O>::new(piece, parameters, &mut fill, sink));
     totals

@@ -21,7 +21,7 @@ const BLOCK: usize = 64;
 const MOST_DOUBLED: usize = 200;
 
 /// Each slot of each row of a block.
-pub(super) type SlotBlock<const S: usize> = [[f64; BLOCK]; S];
+pub type SlotBlock<const S: usize> = [[f64; BLOCK]; S];
 
 type Fill<'a, const S: usize> = &'a mut dyn FnMut(Range<usize>, &mut SlotBlock<S>);
 

@@ -88,7 +88,7 @@ impl<T: ?Sized> OfOther for Measured<'_, T> {
 
 /// Panics if `length` is that of an iterator that does not know it.
 #[inline]
-pub fn require_known(length: f64) {
+pub(super) fn require_known(length: f64) {
     assert!(
         length != UNKNOWN,
         "`rev` and `chain` can be differentiated only on iterators that know their length; \
@@ -96,12 +96,11 @@ pub fn require_known(length: f64) {
     );
 }
 
-/// Panics unless `collect` or `map` has made a list. Its type is inferred too late for [`Measured`].
+/// Panics unless `collect`, `unzip` or `map` has made a list. Its type is inferred too late for [`Measured`].
 #[track_caller]
-pub(super) fn require_list<T>() {
-    let name = type_name::<T>();
+pub(super) fn require_list(name: &str) {
     assert!(
-        inside_list(name).is_some(),
+        inside_list(name.trim_start_matches('(')).is_some(),
         "differentiated values cannot be followed into a `{name}`; collect them into a `Vec`"
     );
 }
@@ -122,10 +121,9 @@ impl<T: Floats> Floats for Box<[T]> {}
 #[diagnostic::do_not_recommend]
 impl<T: Floats, const N: usize> Floats for [T; N] {}
 
-/// Panics unless `T` is [`Floats`], which a helper's host cannot have as a bound.
+/// Panics unless the type of this name is [`Floats`], which a helper's host cannot have as a bound.
 #[track_caller]
-pub(super) fn require_floats<T>() {
-    let name = type_name::<T>();
+pub(super) fn require_floats(name: &str) {
     let innermost = core::iter::successors(Some(name), |&outer| inside_list(outer)).last();
     assert!(
         innermost.and_then(|rest| rest.split(['>', ']', ';']).next()) == Some("f64"),

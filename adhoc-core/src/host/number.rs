@@ -51,6 +51,14 @@ numbers! {
     bool => |condition: bool| if condition { TRUE } else { 0.0 },
     i32 => f64::from,
     usize => |index: usize| index as f64,
+    u32 => f64::from,
+    u64 => |whole: u64| whole as f64,
+    i64 => |whole: i64| whole as f64,
+    isize => |whole: isize| whole as f64,
+    u16 => f64::from,
+    i16 => f64::from,
+    u8 => f64::from,
+    i8 => f64::from,
     core::cmp::Ordering => |ordering: core::cmp::Ordering| f64::from(ordering as i8),
 }
 
@@ -64,10 +72,10 @@ fn read<T: ?Sized, N: Copy + 'static>(value: &T) -> Option<N> {
         .or_else(|| cast::<T, &&mut N>(value).map(|n| ***n))
 }
 
-/// Private to [`read`], which copies the number out before any lifetime in `U` could matter.
+/// Only for a `U` with no lifetime, or whose number is copied out before any could matter.
 #[inline]
 #[expect(unsafe_code, reason = "`Any` needs `'static`, which a user's passive values need not be")]
-fn cast<'a, T: ?Sized, U: 'a>(value: &'a T) -> Option<&'a U> {
+pub(super) fn cast<'a, T: ?Sized, U: 'a>(value: &'a T) -> Option<&'a U> {
     let pointer: *const T = value;
     // SAFETY: `typeid::of` tells types apart by everything but lifetimes. So `T` is `U` with other
     // lifetimes, all of which outlast `value`, and the caller reads through it only during that.

@@ -12,10 +12,8 @@ pub struct Registry;
 pub trait Registered<const ID: u64, H> {
     /// The only value of `H`.
     const HOST: H;
-    /// For each function that it calls, whether that is a primitive of `adhoc` or `libm`.
-    const PRIMITIVES: &'static [bool];
-    /// A digest of the ids of the helpers that it calls.
-    const HELPERS: u64;
+    /// The sites of its calls that are of the primitives whose names they have.
+    const PRIMITIVES: &'static [Option<u32>];
 
     /// The value of the constant expression at `site`.
     fn constant(site: u32) -> f64;
@@ -34,20 +32,19 @@ where
     Registry::HOST
 }
 
-/// Whether the function's callee of this number is the primitive that it has the name of.
-pub const fn is_primitive<const ID: u64, H>(callee: usize) -> bool
+/// Whether the call at `site` of the function is of the primitive that it has the name of.
+pub const fn is_primitive<const ID: u64, H>(site: u32) -> bool
 where
     Registry: Registered<ID, H>,
 {
-    <Registry as Registered<ID, H>>::PRIMITIVES[callee]
-}
-
-/// The function's [`Registered::HELPERS`].
-pub const fn helpers<const ID: u64, H>() -> u64
-where
-    Registry: Registered<ID, H>,
-{
-    <Registry as Registered<ID, H>>::HELPERS
+    let mut rest = <Registry as Registered<ID, H>>::PRIMITIVES;
+    while let [first, later @ ..] = rest {
+        if matches!(first, Some(first) if *first == site) {
+            return true;
+        }
+        rest = later;
+    }
+    false
 }
 
 /// Panics unless `called` is the function whose body was found under its name. The two part when

@@ -6,6 +6,10 @@ mod bracketed;
 
 mod marquardt;
 
+mod closure;
+
+pub use closure::find_root;
+
 use crate::heap::Vec;
 use crate::linear::{self, SolveError};
 use crate::real::{Scalar, Tangent};

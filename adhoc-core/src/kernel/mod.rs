@@ -22,13 +22,11 @@ mod lines;
 
 mod first_order;
 
-pub(crate) mod stretches;
-
 use generic_array::{ArrayLength, GenericArray};
 
 pub use crate::real::external::SlopeVisitor;
-pub(crate) use applied::refuse_stale_field;
-pub use applied::{Call, hosted};
+pub use applied::Call;
+pub(crate) use applied::{refuse_stale_field, refuse_state};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
 pub use first_order::FirstOrder;
@@ -38,8 +36,6 @@ pub use tree::{CalcTree, Kept, new_tree};
 pub use wide::Wide;
 
 use crate::heap::Vec;
-use crate::number::Number;
-use stretches::Fallback;
 
 /// A compiled function, as a zero-sized type: `call::Kernel` for `#[differentiate] fn call`.
 ///
@@ -54,7 +50,7 @@ pub trait Kernel: Generated + Copy + Default + 'static {
     /// The highest order of a derivative.
     const ORDER: usize;
 
-    /// What the function returns: `f64`, or a tuple or array of them.
+    /// What the function returns: `f64`, or a tuple, array or struct of them.
     type Value: Copy;
     /// The `Output` for one result.
     type Output: Clone;
@@ -102,10 +98,13 @@ pub trait Generated {
     /// The order up to which it has every derivative in every input.
     const FULL_ORDER: usize;
     const EXPLANATION: &'static str;
+    /// What its derivatives miss, to print below them.
+    const KINKS: &'static str;
     const DOT: &'static str;
-    /// Whether its host works its outputs out on a trace, and its program only copies them.
-    const FALLS_BACK: bool = false;
-    const FALLBACK: Fallback = Fallback { stretches: &[], fields: &[], rule_order: usize::MAX };
+    /// Whether it leaves differentiated values behind a `&mut`, and may read what was there.
+    const LEAVES_STATE: bool = false;
+    /// The name of each result, unless they go by their numbers.
+    const RESULT_NAMES: &'static [&'static str] = &[];
 
     /// The numbers and masks that the first half leaves for the second.
     type Stored: Copy;
@@ -138,8 +137,10 @@ pub trait Generated {
     /// would keep every number in memory.
     fn visit_slopes(_visitor: &mut impl SlopeVisitor) {}
 
-    /// Runs one of the fallback's kernels: its results, then if asked its slopes.
-    fn stretch<L: Number, const SLOPES: bool>(_number: u32, _leaves: &[L], _outputs: &mut [L]) {}
+    /// Whether this call has read such a number.
+    fn reads_state(_stored: &Self::Stored) -> bool {
+        false
+    }
 }
 
 /// The leaves of a graph: the `f64` parameters, the slots, then the named constants.

@@ -110,14 +110,6 @@ impl<T: Real + 'static> Adjoint<T> {
     }
 }
 
-/// A function that falls back, which can be run again on any numbers.
-pub trait Replayed {
-    /// The results.
-    fn values<T: Real>(&self, inputs: &[T]) -> Vec<T>;
-    /// Each result, followed by its slope in each input.
-    fn gradients<T: Real>(&self, inputs: &[T]) -> Vec<T>;
-}
-
 /// Runs a line on `T` itself, which is right at any order: every output if `ALL`, and otherwise the
 /// results.
 #[cfg_attr(not(debug_assertions), inline(always))]

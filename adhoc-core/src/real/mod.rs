@@ -40,7 +40,7 @@ pub use taylor::{Derivatives, Taylor, derivatives};
 
 use crate::heap::Vec;
 use crate::rules::{Binary, Ternary, Unary};
-use external::{Given, Replayed, Routine, StraightLine, evaluate};
+use external::{Given, Routine, StraightLine, evaluate};
 
 pub(crate) mod sealed {
     pub trait Sealed {}
@@ -293,12 +293,6 @@ pub trait Real:
         inputs: &[&[Self]],
     ) -> Result<[Vec<Self>; N], F::Error> {
         routine.results(inputs)
-    }
-
-    /// The results of a function that falls back.
-    #[doc(hidden)]
-    fn replay(replay: &impl Replayed, inputs: &[Self]) -> Vec<Self> {
-        replay.values(inputs)
     }
 }
 

@@ -131,12 +131,17 @@ table! {
     Ceil ceil [method, libm ceil] = Float::ceil => out.fill(x.constant(0.0));
     Round round [method, libm round] = Float::round => out.fill(x.constant(0.0));
     Trunc trunc [method, libm trunc] = Float::trunc => out.fill(x.constant(0.0));
+    // The value alone, as a constant.
+    Detach detach [] = core::convert::identity => out.fill(x.constant(0.0));
 }
 
 impl Unary {
-    /// Whether the function is piecewise constant, so that its result is passive.
+    /// Whether its result is passive, as that of a function that is piecewise constant is.
     pub fn is_step(self) -> bool {
-        matches!(self, Self::Signum | Self::Floor | Self::Ceil | Self::Round | Self::Trunc)
+        matches!(
+            self,
+            Self::Signum | Self::Floor | Self::Ceil | Self::Round | Self::Trunc | Self::Detach
+        )
     }
 
     /// Outside the mask returned, the function is both zero and flat.

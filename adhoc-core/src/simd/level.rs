@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display, Formatter};
 
-use crate::number::Packed;
+use crate::number::{Number, Packed};
 use crate::processor::best;
 
 /// An instruction set that this processor can run batches on.
@@ -37,6 +37,12 @@ pub(crate) trait Job: Sized {
     fn run_with_double<L: Packed, D: Packed>(self, lanes: L, _double: D) {
         self.run(lanes);
     }
+}
+
+/// Work on one row, with the offer of a vector.
+pub(crate) trait RowJob {
+    /// Must be `#[inline(always)]`, as [`Job::run`].
+    fn run<L: Number, V: Packed>(self, row: L, lanes: V);
 }
 
 impl SimdLevel {
@@ -95,6 +101,34 @@ impl SimdLevel {
         #[cfg(target_arch = "aarch64")]
         offer!(Neon, as_neon, f64x4);
         job.run(0.0_f64);
+    }
+
+    /// The lanes that [`Self::dispatch`] offers, or those of its double.
+    pub(crate) fn width(self, is_double: bool) -> usize {
+        match self.0 {
+            Isa::Avx512 => 8,
+            Isa::Avx2 => 4 << usize::from(is_double),
+            Isa::Neon => 2 << usize::from(is_double),
+            Isa::Portable => 1,
+        }
+    }
+
+    /// One row gains nothing from more than AVX2, which saves a copy of its code.
+    #[inline]
+    pub(crate) fn dispatch_row(self, job: impl RowJob) {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        if let Some(simd) = best().as_avx2().filter(|_| self != Self::PORTABLE) {
+            return super::vector::run_row::<_, fearless_simd::f64x8<_>>(
+                simd,
+                super::fused::Fused(0.0, simd),
+                job,
+            );
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(simd) = best().as_neon().filter(|_| self != Self::PORTABLE) {
+            return super::vector::run_row::<_, fearless_simd::f64x4<_>>(simd, 0.0_f64, job);
+        }
+        job.run(0.0_f64, 0.0_f64);
     }
 }
 

@@ -7,5 +7,5 @@ mod vector;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub(crate) mod fused;
 
-pub(crate) use level::Job;
 pub use level::SimdLevel;
+pub(crate) use level::{Job, RowJob};

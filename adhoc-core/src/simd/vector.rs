@@ -5,7 +5,7 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 
-use super::Job;
+use super::{Job, RowJob};
 use crate::number::{Number, Packed, inlined};
 use crate::rules::{Binary, Unary};
 use crate::special::vector::{self as maths, Doubles};
@@ -28,6 +28,13 @@ pub(super) fn run<S: Simd, Double: Doubles<S>>(simd: S, job: impl Job) {
             let native = Vector::of(S::f64s::splat(simd, 0.0));
             job.run_with_double(native, Vector::of(Double::splat(simd, 0.0)));
         },
+    );
+}
+
+pub(super) fn run_row<S: Simd, Double: Doubles<S>>(simd: S, row: impl Number, job: impl RowJob) {
+    simd.vectorize(
+        #[inline(always)]
+        || job.run(row, Vector::of(Double::splat(simd, 0.0))),
     );
 }
 

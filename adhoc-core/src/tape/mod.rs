@@ -103,6 +103,19 @@ impl<T: Real + 'static> Tape<T> {
         })
     }
 
+    /// Appends the slope of `result` in each of the first `count` nodes, which are inputs. Unlike an
+    /// adjoint, one may be absent.
+    pub(crate) fn slopes(&self, result: Var<T>, count: usize, numbers: &mut Vec<T>) {
+        self.clear_adjoints();
+        self.seed(result, T::from(1.0));
+        self.sweep();
+        self.with(|recording| {
+            numbers.extend(
+                (0..count).map(|id| recording.adjoints.get(id).copied().unwrap_or(absent())),
+            );
+        });
+    }
+
     /// Sets every adjoint back to zero.
     pub fn clear_adjoints(&self) {
         self.with(|recording| recording.clear_adjoints_from(0));

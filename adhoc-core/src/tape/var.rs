@@ -7,7 +7,7 @@ use super::stamps::Key;
 use super::statements::{Id, Label};
 use crate::real::Real;
 use crate::real::arrays::from_fn;
-use crate::real::external::{Given, Replayed, Routine, StraightLine};
+use crate::real::external::{Given, Routine, StraightLine};
 use crate::real::operators::{as_value, operators, scalar};
 use crate::real::rescale::rescaled;
 use crate::real::slopes::{self, ONCE_IN, Partials, absent, is_absent};
@@ -208,24 +208,6 @@ impl<T: Real + 'static> Real for Var<T> {
             let (results, adjoint) = routine.with_adjoint(values, is_active)?;
             Ok(Self::with_adjoint(inputs, results.each_ref().map(Vec::as_slice), adjoint))
         }
-    }
-
-    fn replay(replay: &impl Replayed, inputs: &[Self]) -> Vec<Self> {
-        let values = Self::values(inputs);
-        if !inputs.iter().any(|input| input.is_active()) {
-            return T::replay(replay, &values).into_iter().map(Self::constant).collect();
-        }
-        let numbers = replay.gradients(&values);
-        let results = numbers.chunks_exact(1 + inputs.len());
-        results
-            .map(|result| {
-                Self::with_slopes(
-                    result[0],
-                    Label::Gradient,
-                    inputs.iter().copied().zip(result[1..].iter().copied()),
-                )
-            })
-            .collect()
     }
 
     fn order(numbers: &[Self]) -> usize {

@@ -1,0 +1,304 @@
+//! From a form to what is emitted: Taylor propagation, algebra and optimisation. It knows graphs, and
+//! no Rust syntax.
+
+mod cost;
+mod hoist;
+mod jets;
+mod kinks;
+mod line;
+mod loops;
+mod program;
+mod resolve;
+mod schedule;
+mod taylor;
+
+use adhoc_core::rules::Binary;
+
+pub use cost::is_literal;
+pub use kinks::Kinks;
+pub use loops::{Choice, Loops};
+pub use program::{Program, normal_arguments, steps};
+pub use schedule::{Item, Schedule, Stretch, Sums};
+pub use taylor::{Direction, Goal};
+
+use crate::form::{
+    Action, Alert, Doubt, Expected, FrameId, Live, Lowered, Plan, Read, Refusal, Round, each_step,
+};
+use crate::graph::{Graph, Node, NodeId, Source};
+pub use line::Line;
+use line::is_straight;
+use program::optimize;
+use resolve::{Preference, Resolved, is_hosted};
+use taylor::differentiate;
+
+/// What is asked of a form.
+pub struct Wanted {
+    pub goal: Goal,
+    /// Where each input comes from. `None` if one is a list.
+    pub inputs: Option<Vec<Source>>,
+    /// The nodes for a tree to store.
+    pub kept: Vec<NodeId>,
+    /// Whether a row may have no result.
+    pub may_fail: bool,
+}
+
+pub struct Compiled {
+    pub engine: Engine,
+    pub plan: Plan,
+    pub reads: Vec<Read>,
+    /// Whether the host has to run for every row.
+    pub runs_body: bool,
+    /// The lowest order of a user's rule that it uses.
+    pub rule_order: Option<usize>,
+    /// The frames of methods that a call may mean, and that cannot be differentiated.
+    pub refused: Vec<(FrameId, String)>,
+    pub kinks: Kinks,
+    pub is_inexact: bool,
+}
+
+pub enum Engine {
+    /// With the flag, its last kept node says whether it has read state from a `&mut`.
+    Line(Box<Program>, bool),
+    Loops(Box<Loops>),
+}
+
+pub enum Failure {
+    Refused(Refusal),
+    TooLarge,
+}
+
+/// The form with its choices made, and whether it is then a straight line.
+pub struct Shaped {
+    resolved: Resolved,
+    pub is_straight: bool,
+    refused: Vec<(FrameId, String)>,
+}
+
+impl Shaped {
+    /// A straight line if the host can leave it one.
+    pub fn new(lowered: &Lowered, wanted: &Wanted) -> Result<Self, Refusal> {
+        let attempt = |preference: Preference| {
+            let resolved = Resolved::new(&lowered.form, preference, &wanted.kept);
+            let refusals: Vec<&Refusal> =
+                resolved.refusals().into_iter().map(|number| &lowered.refusals[number]).collect();
+            let is_straight =
+                wanted.inputs.is_some() && resolved.live.iter(&resolved.form).all(is_straight);
+            match refusals.iter().find(|refusal| !has_rival(&lowered.plan, refusal, &refusals)) {
+                Some(&refusal) => Err(refusal.clone()),
+                None => Ok(Self {
+                    resolved,
+                    is_straight,
+                    refused: refusals
+                        .iter()
+                        .filter_map(|r| Some((r.candidate?, r.message.clone())))
+                        .collect(),
+                }),
+            }
+        };
+        if let Some(line) = attempt(Preference::Wholes).ok().filter(|shaped| shaped.is_straight) {
+            return Ok(line);
+        }
+        match attempt(Preference::Host) {
+            Ok(hosted) if hosted.is_straight => Ok(hosted),
+            hosted => attempt(Preference::Program).or_else(|refusal| hosted.map_err(|_| refusal)),
+        }
+    }
+
+    /// The loops that it needs.
+    pub fn loops(&self) -> Vec<crate::form::Loop> {
+        let (mut form, mut loops) = (self.resolved.form.clone(), Vec::new());
+        form.prune(&[], &[]);
+        each_step(&form.steps, &mut |step| {
+            if let Action::Repeat { nest, .. } = step.action {
+                loops.push(form.loops[nest].clone());
+            }
+        });
+        loops
+    }
+}
+
+/// Whether a refusal is in one of several methods that a call may mean, of which another is sound.
+fn has_rival(plan: &Plan, refusal: &Refusal, all: &[&Refusal]) -> bool {
+    let Some(own) = refusal.candidate.map(|frame| plan.entries[frame - 1]) else { return false };
+    let mut rivals = (1..).zip(&plan.entries).filter(|(_, entry)| {
+        (entry.parent, entry.site) == (own.parent, own.site)
+            && matches!(entry.round, Round::Callee(_))
+    });
+    rivals.any(|(frame, _)| all.iter().all(|refusal| refusal.candidate != Some(frame)))
+}
+
+pub fn derive(lowered: Lowered, shaped: Shaped, wanted: &Wanted) -> Result<Compiled, Failure> {
+    let (resolved, mut plan) = (&shaped.resolved, lowered.plan.clone());
+    let nodes: Vec<Node> = resolved.live.iter(&resolved.form).collect();
+    let rules = nodes.iter().filter_map(|node| {
+        if let Node::Supplied(call) = node { Some(&lowered.rules[*call]) } else { None }
+    });
+    let weakest = rules.min_by_key(|rule| rule.0);
+    let is_per_row = |expected: Expected| matches!(expected, Expected::Callee | Expected::End);
+    let must_host = nodes.iter().copied().any(is_hosted)
+        || plan.checks.iter().any(|check| is_per_row(check.expected));
+    if plan.checks.iter().any(|check| !is_per_row(check.expected)) {
+        plan.doubt(Doubt::First);
+    }
+    if lowered.is_inexact && must_host && nodes.iter().copied().any(is_step) {
+        plan.doubt(Doubt::Always);
+    }
+    let (engine, runs_body) = if shaped.is_straight {
+        straight(&lowered, resolved, wanted, &mut plan)?
+    } else {
+        if let Some((_, _, shortfall)) = weakest.filter(|rule| rule.0 < wanted.goal.order()) {
+            return Err(Failure::Refused(shortfall.clone()));
+        }
+        let loops = Loops::new(
+            &resolved.form,
+            &wanted.goal,
+            wanted.inputs.as_deref(),
+            must_host,
+            lowered.leaves_state,
+        )
+        .ok_or(Failure::TooLarge)?;
+        let runs_body = loops.runs_body;
+        (Engine::Loops(Box::new(loops)), runs_body)
+    };
+    Ok(Compiled {
+        engine,
+        plan,
+        runs_body: runs_body || must_host,
+        rule_order: weakest.map(|rule| rule.0),
+        kinks: Kinks::of(&lowered.kinks, resolved, wanted.goal.order()),
+        refused: shaped.refused,
+        reads: lowered.reads,
+        is_inexact: lowered.is_inexact,
+    })
+}
+
+/// Whether a change in its operand's last bit can change `node` by much more.
+fn is_step(node: Node) -> bool {
+    use adhoc_core::rules::Unary::Detach;
+    matches!(node, Node::Unary(op, _) if op.is_step() && op != Detach)
+        || matches!(node, Node::Binary(Binary::Rem, ..) | Node::Cast(_, 1.., _))
+}
+
+/// The program, and whether the host has to run.
+fn straight(
+    lowered: &Lowered,
+    resolved: &Resolved,
+    wanted: &Wanted,
+    plan: &mut Plan,
+) -> Result<(Engine, bool), Failure> {
+    let (line, kept) = line_of(lowered, resolved, wanted);
+    plan.reads_parts |=
+        line.decisive.iter().any(|&id| matches!(line.graph[id], Node::Source(Source::Part(_))));
+    let differentiated = differentiate(&line, &wanted.goal).ok_or(Failure::TooLarge)?;
+    let program = optimize(&line, differentiated, &kept)
+        .map_err(|call| Failure::Refused(lowered.rules[line.calls[call]].2.clone()))?;
+    let mut runs_body = program.sources().any(|source| is_hosted(Node::Source(source)));
+    each_step(&resolved.form.steps, &mut |step| {
+        runs_body |= matches!(step.action, Action::Alert(Alert::Panic | Alert::Effect))
+            && resolved.form.graph.as_truth(step.path) != Some(false);
+    });
+    Ok((Engine::Line(Box::new(program), kept.len() > wanted.kept.len()), runs_body))
+}
+
+/// The line, and the nodes that it keeps.
+fn line_of(lowered: &Lowered, resolved: &Resolved, wanted: &Wanted) -> (Line, Vec<NodeId>) {
+    let unrefused = |graph: &mut Graph, _, node: Node| {
+        matches!(node, Node::Source(Source::Refused(_))).then(|| graph.constant(f64::NAN))
+    };
+    let (mut form, ids) = resolved.form.rewritten(Graph::default(), unrefused);
+    let renamed = |old: &NodeId| ids[resolved.ids[old.index()].index()];
+    let mut kept: Vec<NodeId> = wanted.kept.iter().map(renamed).collect();
+    let mut states: Vec<NodeId> = Vec::new();
+    each_step(&form.steps, &mut |step| {
+        states.extend(matches!(step.action, Action::Alert(Alert::State)).then_some(step.path))
+    });
+    if let Some(mask) =
+        states.into_iter().reduce(|a, b| form.graph.or(a, b)).filter(|_| lowered.leaves_state)
+    {
+        let (set, clear) = (form.graph.constant(1.0), form.graph.constant(0.0));
+        let flag = form.graph.select(mask, set, clear);
+        kept.push(if Live::of(&form, &[flag], &[]).iter(&form).all(is_straight) {
+            flag
+        } else {
+            set
+        });
+    }
+    if wanted.may_fail || lowered.plan.doubt == Doubt::Copies {
+        let spoiler = form.graph.source(Source::Spoiler);
+        form.results = form
+            .results
+            .clone()
+            .into_iter()
+            .map(|result| form.graph.binary(Binary::Add, result, spoiler))
+            .collect();
+    }
+    let live = Live::of(&form, &kept, &[]);
+    let (mut line, new) = Line::of(&form, &live, wanted.inputs.as_deref().unwrap_or_default());
+    let taps = live.iter(&form).filter_map(|node| {
+        if let Node::Source(Source::Tap(tap)) = node { Some(&lowered.plan.taps[tap]) } else { None }
+    });
+    let mut decisive: Vec<NodeId> = taps.flat_map(|tap| &tap.paths).map(renamed).collect();
+    if !decisive.is_empty() {
+        decisive.extend(
+            lowered
+                .plan
+                .decisive
+                .iter()
+                .map(renamed)
+                .chain(form.graph.ids().filter(|&id| is_step(form.graph[id]))),
+        );
+    }
+    let is_decisive = form.graph.reachable(&decisive);
+    line.decisive = form
+        .graph
+        .ids()
+        .filter(|id| is_decisive[id.index()])
+        .filter_map(|id| new[id.index()])
+        .collect();
+    (line, kept.iter().filter_map(|id| new[id.index()]).collect())
+}
+
+/// A straight line, and its outputs by each method, before and after they are optimised.
+#[cfg(test)]
+pub fn every_way(
+    lowered: &Lowered,
+    shaped: &Shaped,
+    wanted: &Wanted,
+) -> (Line, Vec<(String, Graph, Vec<NodeId>)>) {
+    let (line, mut graphs) = (line_of(lowered, &shaped.resolved, wanted).0, Vec::new());
+    for raw in taylor::differentiate_every_way(&line, &wanted.goal) {
+        let name = format!("the graph by {:?}", raw.method);
+        graphs.push((name.clone(), raw.graph.clone(), raw.outputs.clone()));
+        let optimized = optimize(&line, raw, &[]).unwrap();
+        graphs.push((format!("{name}, optimised"), optimized.graph, optimized.outputs));
+    }
+    (line, graphs)
+}
+
+impl Compiled {
+    /// A kernel whose outputs are all NaN.
+    pub fn stand_in(
+        goal: &Goal,
+        result_count: usize,
+        names: Vec<String>,
+        inputs: &[Source],
+    ) -> Self {
+        let mut line = Line::default();
+        line.inputs = inputs.iter().map(|&source| line.graph.input(source)).collect();
+        let nan = line.graph.constant(f64::NAN);
+        (line.results, line.names) =
+            (vec![nan; result_count], names.into_iter().map(|name| (name, nan, true)).collect());
+        let program = differentiate(&line, goal)
+            .and_then(|differentiated| optimize(&line, differentiated, &[]).ok());
+        Self {
+            engine: Engine::Line(Box::new(program.expect("a constant compiles")), false),
+            plan: Plan::default(),
+            reads: Vec::new(),
+            runs_body: false,
+            rule_order: None,
+            refused: Vec::new(),
+            kinks: Kinks::default(),
+            is_inexact: false,
+        }
+    }
+}

@@ -1,0 +1,368 @@
+//! The two programs of a function with loops or lists, as native loops.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::Ident;
+
+use super::arithmetic::{Exactness, arithmetic};
+use super::items::{blank_name, content_type, declarations, field_name, zero};
+use super::line::{Stored, functions};
+use super::nodes::{Nodes, name, register_name};
+use crate::derive::{Item, Schedule, Stretch, Sums};
+use crate::emit::layout::Layout;
+use crate::form::{Action, Alert, Nest, Plan, Read, Register, Step};
+use crate::graph::{Node, NodeId, Sort, Source};
+use crate::request::Request;
+use crate::syntax::{literal, runtime};
+
+/// Where a program finds what it is given.
+pub struct Sources<'a> {
+    pub request: &'a Request,
+    pub layout: &'a Layout,
+    pub plan: &'a Plan,
+    pub reads: &'a [Read],
+}
+
+/// The module `jets`, whose `run` gives every output.
+pub fn jets(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
+    let (types, body) = program(schedule, sources, false);
+    quote! {
+        pub mod jets {
+            #types
+
+            #[inline(always)]
+            pub fn run<M: Mode<Row = L>, L: Number>(mode: M, rows: &[impl Reader], results: &mut [L]) -> Result<(), Stop> {
+                type T = ();
+                let lanes = mode.row();
+                #body
+            }
+        }
+    }
+}
+
+/// The module `generic`, whose `run` gives the results on any numbers.
+pub fn generic(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
+    let ((types, body), runtime) = (program(schedule, sources, true), runtime());
+    let kernels =
+        schedule.stretches.iter().enumerate().map(|(number, stretch)| kernel(number, stretch));
+    quote! {
+        pub mod generic {
+            use #runtime::{FirstOrder, Real};
+            #types
+            #(#kernels)*
+
+            /// `L` is `f64`, but with the methods of `Number` in place of its own.
+            pub fn run<T: Real, L: Number<Mask = bool>>(lanes: L, rows: &[impl Reader], inputs: Inputs<'_, T>, results: &mut [T]) -> Result<(), Stop> {
+                #body
+            }
+        }
+    }
+}
+
+fn program(
+    schedule: &Schedule,
+    sources: &Sources<'_>,
+    is_generic: bool,
+) -> (TokenStream, TokenStream) {
+    let (runtime, (structs, blanks)) = (runtime(), declarations(schedule));
+    let writer = Writer { nodes: Nodes { form: &schedule.form, sources, is_generic }, schedule };
+    let (body, constants) = (writer.block(&schedule.items, 0), sources.layout.constant_values());
+    let count = literal(sources.layout.constants.len());
+    let results = schedule.form.results.iter().enumerate().map(|(k, &result)| {
+        let result = writer.nodes.converted(result, is_generic);
+        quote!(results[#k] = #result;)
+    });
+    let types = quote! {
+        use ::core::cell::Cell;
+        use ::core::marker::PhantomData;
+        use #runtime::looped::*;
+        use #runtime::{Number, whole};
+        #structs
+    };
+    (
+        types,
+        quote! {
+            let (last, constants): (usize, [f64; #count]) = (rows.len() - 1, #constants);
+            #blanks
+            #body
+            #(#results)*
+            Ok(())
+        },
+    )
+}
+
+fn kernel(number: usize, stretch: &Stretch) -> TokenStream {
+    let (runtime, name, program) = (runtime(), format_ident!("kernel_{number}"), &stretch.program);
+    let (layout, stored) =
+        (Layout::of_parameters(stretch.active.len() + stretch.passive.len()), Stored::new(program));
+    let (functions, results) =
+        (functions(program, &layout, &stored), stored.copy_results(program, 1));
+    let [active, passive, result_count, output_count] =
+        [stretch.active.len(), stretch.passive.len(), stretch.results.len(), program.outputs.len()]
+            .map(literal);
+    let slopes = stretch.slopes.iter().map(|(result, operand)| quote!((#result, #operand)));
+    let (operands, others) = (0..stretch.active.len(), 0..stretch.passive.len());
+    quote! {
+        mod #name {
+            #functions
+
+            #[derive(Clone, Copy)]
+            pub struct Kernel;
+
+            impl #runtime::FirstOrder<#active, #passive, #result_count, #output_count> for Kernel {
+                const SLOPES: &'static [(usize, usize)] = &[#(#slopes),*];
+
+                #[inline(always)]
+                fn run<L: Number, const SLOPES: bool>(operands: &[L; #active], passive: &[L; #passive], __outputs: &mut [L; #output_count]) {
+                    let mut __stored = #runtime::blank(__outputs[0]);
+                    value(__outputs[0], &[#(operands[#operands],)* #(passive[#others]),*], &[], &[], SLOPES, &mut __stored);
+                    if SLOPES {
+                        derivatives(__outputs[0], &__stored, __outputs);
+                    } else {
+                        #results
+                    }
+                }
+            }
+        }
+    }
+}
+
+struct Writer<'a> {
+    nodes: Nodes<'a>,
+    schedule: &'a Schedule,
+}
+
+impl Writer<'_> {
+    /// Its variables are declared together, since thousands of `let`s overflow rustc's stack.
+    fn block(&self, items: &[Item], nest: Nest) -> TokenStream {
+        let (mut declared, mut statements) = (Vec::<Ident>::new(), TokenStream::new());
+        let loads_one_item = |a: &Item, b: &Item| item_of(a).is_some() && item_of(a) == item_of(b);
+        for group in items.chunk_by(loads_one_item) {
+            statements.extend(match &group[0] {
+                Item::Node(id) if self.nodes.is_inline(*id) => continue,
+                Item::Node(id) => {
+                    let (name, value) = (name(*id), self.nodes.expression(*id));
+                    declared.push(name.clone());
+                    quote!(#name = #value;)
+                }
+                Item::Stretch(number) => {
+                    declared.extend(
+                        self.schedule.stretches[*number].results.iter().map(|&id| name(id)),
+                    );
+                    self.stretch(*number)
+                }
+                Item::Step(_) if item_of(&group[0]).is_some() => self.loads(group, &mut declared),
+                Item::Step(step) => self.step(step, nest),
+                Item::Loop { nest, path, count, body, sums } => {
+                    self.repeat(*nest, [*path, *count], body, sums.as_ref())
+                }
+            });
+        }
+        quote!(let (#(#declared,)*); #statements)
+    }
+
+    fn stretch(&self, number: usize) -> TokenStream {
+        let (stretch, kernel) =
+            (&self.schedule.stretches[number], format_ident!("kernel_{number}"));
+        let (results, active) = (
+            stretch.results.iter().map(|&id| name(id)),
+            stretch.active.iter().map(|&id| self.nodes.own(id)),
+        );
+        let passive = stretch.passive.iter().map(|&id| {
+            match (self.schedule.form.graph.sort(id), self.nodes.own(id)) {
+                (Sort::Mask, own) => quote!(f64::from(#own)),
+                (_, own) => quote!(#own.row(0)),
+            }
+        });
+        quote!([#(#results),*] = #kernel::Kernel::apply::<T>([#(#active),*], [#(#passive),*]);)
+    }
+
+    fn loads(&self, group: &[Item], declared: &mut Vec<Ident>) -> TokenStream {
+        let (form, (mut targets, mut values, mut zeros)) =
+            (&self.schedule.form, (Vec::new(), Vec::new(), Vec::new()));
+        for item in group {
+            let Item::Step(Step { action: Action::Load { target, field, .. }, .. }) = *item else {
+                continue;
+            };
+            let (content, name) = (form.registers[target].content, field_name(field));
+            let is_lowered = form.fields[field].content.is_active && !content.is_active;
+            values.push(
+                match (is_lowered, content.is_active && !form.fields[field].content.is_active) {
+                    (true, _) => quote!(lanes.splat(T::lane(item.#name.get(), inputs.lane))),
+                    (_, true) => quote!(T::from(item.#name.get().row(0))),
+                    _ => quote!(item.#name.get()),
+                },
+            );
+            targets.push(register_name(target));
+            zeros.push(zero(content));
+        }
+        declared.extend(targets.iter().cloned());
+        let [buffer, index] = item_of(&group[0])
+            .map(|nodes| nodes.map(|node| self.nodes.own(node)))
+            .unwrap_or_default();
+        quote! {
+            (#(#targets,)*) = match #buffer.get(#index) {
+                Some(item) => (#(#values,)*),
+                None => { ::core::hint::cold_path(); (#(#zeros,)*) }
+            };
+        }
+    }
+
+    fn step(&self, step: &Step, nest: Nest) -> TokenStream {
+        let (form, nodes) = (&self.schedule.form, &self.nodes);
+        match &step.action {
+            Action::Set(pairs) => self
+                .set(pairs, pairs.first().is_some_and(|pair| form.registers[pair.0].nest != nest)),
+            Action::Leave(pairs) => {
+                let (condition, set) = (nodes.condition(step.path), self.set(pairs, false));
+                quote!(if #condition { #set break; })
+            }
+            Action::Store { buffer, index, fields } => {
+                self.store(step.path, [*buffer, *index], fields)
+            }
+            Action::Grow { target, buffer, length } => {
+                let (blank, reaches) =
+                    (blank_name(form.registers[*target].content.class), nodes.in_any(step.path));
+                let (target, buffer, length) =
+                    (register_name(*target), nodes.own(*buffer), nodes.own(*length));
+                quote!(let #target = #buffer.grown(if #reaches { #length } else { 0 }, #blank);)
+            }
+            Action::Copy { target, buffer, offset, length } => {
+                let (target, reaches) = (register_name(*target), nodes.in_any(step.path));
+                let [buffer, offset, length] =
+                    [buffer, offset, length].map(|&node| nodes.own(node));
+                quote!(let #target = #buffer.copied(#offset, if #reaches { #length } else { 0 });)
+            }
+            Action::Alert(Alert::State) => {
+                let reaches = nodes.in_any(step.path);
+                quote!(if #reaches && inputs.refuses_state { return Err(Stop::State); })
+            }
+            Action::Alert(_) => {
+                let reaches = nodes.in_any(step.path);
+                quote!(if #reaches { ::core::hint::cold_path(); if !rows[0].is_hosted() { return Err(Stop::NeedsHost); } })
+            }
+            Action::Load { .. } | Action::Repeat { .. } => {
+                unreachable!("those are written elsewhere")
+            }
+        }
+    }
+
+    /// The first time, just before their loop, they are declared.
+    fn set(&self, pairs: &[(Register, NodeId)], is_first: bool) -> TokenStream {
+        let (form, names) = (&self.schedule.form, pairs.iter().map(|pair| register_name(pair.0)));
+        let values = pairs.iter().map(|&(register, node)| {
+            let (content, value) = (
+                form.registers[register].content,
+                self.nodes.converted(node, form.registers[register].content.is_active),
+            );
+            if content.sort == Sort::Buffer { quote!(Buffer::clone(#value)) } else { value }
+        });
+        let types = pairs.iter().map(|pair| content_type(form.registers[pair.0].content));
+        if is_first {
+            quote!(let (#(mut #names,)*): (#(#types,)*) = (#(#values,)*);)
+        } else {
+            quote!((#(#names,)*) = (#(#values,)*);)
+        }
+    }
+
+    fn store(&self, path: NodeId, place: [NodeId; 2], fields: &[(usize, NodeId)]) -> TokenStream {
+        let (form, nodes, [buffer, index]) =
+            (&self.schedule.form, &self.nodes, place.map(|node| self.nodes.own(node)));
+        let is_by_lane = !nodes.is_generic
+            && form.graph.as_truth(path).is_none()
+            && fields.iter().all(|field| form.fields[field.0].content.sort == Sort::Number);
+        let (mask, reaches) =
+            (nodes.own(path), if is_by_lane { nodes.in_any(path) } else { nodes.condition(path) });
+        let stores = fields.iter().map(|&(field, node)| {
+            let (name, content) = (field_name(field), form.fields[field].content);
+            let value = nodes.converted(node, content.is_active);
+            match content.sort {
+                Sort::Buffer => quote!(item.#name.set(Buffer::clone(#value));),
+                _ if is_by_lane => {
+                    quote!(item.#name.set(L::select(#mask, #value, item.#name.get()));)
+                }
+                _ => quote!(item.#name.set(#value);),
+            }
+        });
+        quote!(if #reaches { if let Some(item) = #buffer.get(#index) { #(#stores)* } })
+    }
+
+    fn repeat(
+        &self,
+        nest: Nest,
+        [path, count]: [NodeId; 2],
+        body: &[Item],
+        sums: Option<&Sums>,
+    ) -> TokenStream {
+        let (round, reaches, count) =
+            (format_ident!("round_{nest}"), self.nodes.condition(path), self.nodes.own(count));
+        let (count, body) = (quote!(if #reaches { #count } else { 0 }), self.block(body, nest));
+        let Some(sums) = sums else { return quote!(for #round in 0..(#count) { #body }) };
+        let graph = &self.schedule.form.graph;
+        let vector = |id: NodeId| match graph[id] {
+            Node::Source(Source::Held(register))
+                if sums.registers.iter().any(|pair| pair.0 == register) =>
+            {
+                format_ident!("sum_{register}")
+            }
+            _ => format_ident!("v{}", id.index()),
+        };
+        // A mask goes into its lane as a number.
+        let packed = |id: NodeId| match (graph.sort(id), self.nodes.own(id)) {
+            (Sort::Mask, mask) => quote!(L::select(#mask, lanes.splat(1.0), lanes.splat(0.0))),
+            (_, number) => number,
+        };
+        let operand = |id: NodeId| match (
+            graph.sort(id) == Sort::Mask && !sums.nodes.contains(&id),
+            vector(id),
+        ) {
+            (true, flag) => quote!(#flag.equals(lanes.splat(1.0))),
+            (false, name) => quote!(#name),
+        };
+        let values = sums.nodes.iter().map(|&id| {
+            let operands: Vec<TokenStream> = graph.operands(id).into_iter().map(operand).collect();
+            arithmetic(graph[id], &operands, Exactness::Any, &quote!(<M::Rounds as Number>))
+        });
+        let [names, varying, fixed] = [&sums.nodes, &sums.varying, &sums.fixed]
+            .map(|ids| ids.iter().map(|&id| vector(id)).collect::<Vec<Ident>>());
+        let [put, spread] =
+            [&sums.varying, &sums.fixed].map(|ids| ids.iter().map(|&id| packed(id)));
+        let totals: Vec<Ident> =
+            sums.registers.iter().map(|pair| format_ident!("sum_{}", pair.0)).collect();
+        let (registers, nexts) = (
+            sums.registers.iter().map(|pair| register_name(pair.0)),
+            sums.registers.iter().map(|pair| vector(pair.1)),
+        );
+        quote! {{
+            let (count, mut first): (i64, i64) = (#count, 0);
+            let zero = mode.spread(lanes.splat(-0.0));
+            #(let #fixed = mode.spread(#spread);)*
+            #(let mut #totals = zero;)*
+            #(let mut #varying = zero;)*
+            while first < count {
+                let rounds = Ord::min(M::ROUNDS, count - first);
+                for lane in 0..rounds {
+                    let #round = first + lane;
+                    #body
+                    #(M::put(&mut #varying, lane, #put);)*
+                }
+                let (lanes, is_round) = (zero, mode.first(rounds));
+                let (#(#names,)*);
+                #(#names = #values;)*
+                #(#totals = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
+                first += M::ROUNDS;
+            }
+            #(#registers = #registers + mode.total(#totals);)*
+        }}
+    }
+}
+
+/// The buffer and the index, if it is a load.
+fn item_of(item: &Item) -> Option<[NodeId; 2]> {
+    match item {
+        Item::Step(Step { action: Action::Load { buffer, index, .. }, .. }) => {
+            Some([*buffer, *index])
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,12 @@
+//! The arithmetic: a straight line, or the two programs of a function with loops.
+
+mod arithmetic;
+mod flat;
+mod items;
+mod line;
+mod loops;
+mod nodes;
+mod stages;
+
+pub use line::{Stored, functions, names};
+pub use loops::{Sources, generic, jets};
