@@ -11,7 +11,7 @@ mod vanna_volga;
 #[path = "../../examples/support/mod.rs"]
 mod support;
 
-mod fallback;
+mod loops;
 mod monte_carlo;
 mod outputs;
 mod pde;
@@ -31,7 +31,7 @@ pub const ALL: &[(&str, Maker)] = &[
     ("batch_threads", scaling::threads),
     ("odd", scaling::odd_rows),
     ("tape", tape::contest),
-    ("fallback", fallback::contest),
+    ("loops", loops::contest),
     ("monte_carlo", monte_carlo::contest),
     ("paths", monte_carlo::paths),
     ("simulation_threads", monte_carlo::threads),

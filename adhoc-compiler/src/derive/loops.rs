@@ -79,7 +79,13 @@ impl Loops {
 
         let (jets, choice) = inputs
             .map_or((None, Choice::Lists), |inputs| cheaper_jets(&form, goal, inputs, alerts));
-        let jets = jets.and_then(|(form, live)| Schedule::new(form, &live, rounding));
+        let jets = jets.and_then(|(form, live)| {
+            Schedule::new(
+                form,
+                &live,
+                if rounding == Rounding::Free { Rounding::InVectors } else { rounding },
+            )
+        });
         let has_lanes =
             !runs_body && jets.as_ref().is_some_and(|jets| jets.nodes.len() <= MAX_ON_LANES);
         Some(Self {

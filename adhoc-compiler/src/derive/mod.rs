@@ -18,7 +18,7 @@ pub use cost::is_literal;
 pub use kinks::Kinks;
 pub use loops::{Choice, Loops};
 pub use program::{Program, normal_arguments, steps};
-pub use schedule::{Item, Schedule, Stretch, Sums};
+pub use schedule::{Ahead, Elementwise, Item, Leaves, Schedule, Stretch, Sums, Vectors};
 pub use taylor::{Direction, Goal};
 
 use crate::form::{

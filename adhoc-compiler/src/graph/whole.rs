@@ -19,6 +19,19 @@ impl WholeOp {
 }
 
 impl Graph {
+    /// A whole number as a node, if it needs one, and a constant that is added to that.
+    pub fn split_offset(&self, node: NodeId) -> (Option<NodeId>, i64) {
+        match self[node] {
+            Node::Integer(offset) => (None, offset),
+            Node::Whole(WholeOp::Add, base, offset)
+                if let Some(offset) = self.as_integer(offset) =>
+            {
+                (Some(base), offset)
+            }
+            _ => (Some(node), 0),
+        }
+    }
+
     pub fn integer(&mut self, value: i64) -> NodeId {
         self.insert(Node::Integer(value))
     }

@@ -11,7 +11,19 @@ pub trait Item: Sized {
     fn copy(&self, is_deep: bool) -> Self;
 }
 
-/// Items that its clones share. It may have room for more than its list has.
+/// What a list is kept in. Its clones share their items.
+pub trait Storage: Clone + Default {
+    /// So many items from `offset` on, or all of them if `length` is negative.
+    fn copied(&self, offset: i64, length: i64) -> Self;
+}
+
+/// The room to make for `length` items, where there was too little.
+pub(super) fn capacity(old: usize, length: i64) -> usize {
+    assert!(length < TOO_LARGE / 2, "capacity overflow");
+    (length as usize).max(2 * old)
+}
+
+/// Items of any kind. It may have room for more than its list has.
 pub struct Buffer<I>(Option<Rc<[I]>>);
 
 impl<I> Default for Buffer<I> {
@@ -52,14 +64,14 @@ impl<I: Item> Buffer<I> {
 
     #[inline(never)]
     fn longer(items: &[I], length: i64, blank: &I) -> Self {
-        assert!(length < TOO_LARGE / 2, "capacity overflow");
         let item = |k: usize| items.get(k).unwrap_or(blank).copy(false);
-        Self(Some((0..(length as usize).max(2 * items.len())).map(item).collect()))
+        Self(Some((0..capacity(items.len(), length)).map(item).collect()))
     }
+}
 
-    /// So many items from `offset` on, or all of them if `length` is negative.
+impl<I: Item> Storage for Buffer<I> {
     #[inline]
-    pub fn copied(&self, offset: i64, length: i64) -> Self {
+    fn copied(&self, offset: i64, length: i64) -> Self {
         let rest = self.items().get(offset as usize..).unwrap_or_default();
         let items = rest.get(..length as usize).unwrap_or(rest);
         Self((!items.is_empty()).then(|| items.iter().map(|item| item.copy(true)).collect()))
@@ -67,18 +79,18 @@ impl<I: Item> Buffer<I> {
 }
 
 /// A buffer as a field of an item.
-pub struct Nested<I>(Cell<Buffer<I>>);
+pub struct Nested<S>(Cell<S>);
 
-impl<I: Item> Nested<I> {
+impl<S: Storage> Nested<S> {
     /// As [`Cell::new`].
     #[inline(always)]
-    pub fn new(buffer: Buffer<I>) -> Self {
+    pub fn new(buffer: S) -> Self {
         Self(Cell::new(buffer))
     }
 
     /// As [`Cell::get`].
     #[inline(always)]
-    pub fn get(&self) -> Buffer<I> {
+    pub fn get(&self) -> S {
         let buffer = self.0.take();
         self.0.set(buffer.clone());
         buffer
@@ -86,7 +98,7 @@ impl<I: Item> Nested<I> {
 
     /// As [`Cell::set`].
     #[inline(always)]
-    pub fn set(&self, buffer: Buffer<I>) {
+    pub fn set(&self, buffer: S) {
         self.0.set(buffer);
     }
 

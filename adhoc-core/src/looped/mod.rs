@@ -10,6 +10,8 @@ mod mode;
 
 mod row;
 
+mod table;
+
 mod orders;
 
 mod generic;
@@ -18,12 +20,13 @@ mod jets;
 
 use core::ops::Range;
 
-pub use buffer::{Buffer, Item, Nested};
+pub use buffer::{Buffer, Item, Nested, Storage};
 pub(crate) use generic::{apply, eval_on};
 pub(crate) use jets::{eval, eval_block};
 pub use mode::{Mode, agreed, from_rows, mask, uniform};
 pub(crate) use row::Row;
 pub use row::{Inputs, Reader};
+pub use table::Table;
 
 use crate::host::Hosted;
 use crate::real::Real;

@@ -1,4 +1,6 @@
-//! What the lanes of a program hold: rows side by side, or the rounds of a sum in one row.
+//! What the lanes of a program hold: rows side by side, or the rounds of a loop in one row.
+
+use core::cell::Cell;
 
 use super::Stop;
 use crate::number::{Number, Packed, inlined};
@@ -9,7 +11,7 @@ pub trait Mode: Copy {
     type Row: Number;
     /// The same for each of [`Self::ROUNDS`] rounds.
     type Rounds: Number;
-    /// How many rounds of a sum are worked out at once.
+    /// How many rounds of a loop are worked out at once.
     const ROUNDS: i64;
 
     /// Any number.
@@ -18,8 +20,23 @@ pub trait Mode: Copy {
     fn spread(self, number: Self::Row) -> Self::Rounds;
     /// Sets one round.
     fn put(all: &mut Self::Rounds, round: i64, number: Self::Row);
+    /// Gives one round.
+    fn take(self, all: &Self::Rounds, round: i64) -> Self::Row;
+
+    /// A round from each cell.
+    fn load(self, cells: &[Cell<Self::Row>]) -> Self::Rounds;
+
+    /// A round into each cell.
+    fn store(self, cells: &[Cell<Self::Row>], all: Self::Rounds);
+
+    /// 0, 1, 2 and so on.
+    fn counted(self) -> Self::Rounds;
+
     /// Holds in the first `count` rounds.
-    fn first(self, count: i64) -> <Self::Rounds as Number>::Mask;
+    #[inline(always)]
+    fn first(self, count: i64) -> <Self::Rounds as Number>::Mask {
+        self.counted().below(self.counted().splat(count as f64))
+    }
     /// The sum over the rounds.
     fn total(self, all: Self::Rounds) -> Self::Row;
 }
@@ -37,12 +54,15 @@ impl<L: Number> Mode for Rows<L> {
         fn row(self) -> L { self.0 }
         fn spread(self, number: L) -> L { number }
         fn put(all: &mut L, _: i64, number: L) { *all = number }
-        fn first(self, _: i64) -> L::Mask { mask(self.0, true) }
+        fn take(self, all: &L, _: i64) -> L { *all }
+        fn load(self, cells: &[Cell<L>]) -> L { cells[0].get() }
+        fn store(self, cells: &[Cell<L>], all: L) { cells[0].set(all) }
+        fn counted(self) -> L { self.0.splat(0.0) }
         fn total(self, all: L) -> L { all }
     }
 }
 
-/// One row, with a vector for its sums.
+/// One row, with a vector for its rounds.
 #[derive(Clone, Copy)]
 pub(super) struct OneRow<L, V>(pub L, pub V);
 
@@ -55,9 +75,20 @@ impl<L: Number, V: Packed> Mode for OneRow<L, V> {
         fn row(self) -> L { self.0 }
         fn spread(self, number: L) -> V { self.1.splat(number.row(0)) }
         fn put(all: &mut V, round: i64, number: L) { all.set_row(round as usize % V::WIDTH, number.row(0)) }
-        fn first(self, count: i64) -> V::Mask {
-            self.1.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..V::WIDTH]).below(self.1.splat(count as f64))
+        fn take(self, all: &V, round: i64) -> L { self.0.splat(all.as_slice()[round as usize % V::WIDTH]) }
+        fn load(self, cells: &[Cell<L>]) -> V {
+            let mut numbers = [0.0; 8];
+            for round in 0..V::WIDTH {
+                numbers[round] = cells[round].get().row(0);
+            }
+            self.1.load(&numbers[..V::WIDTH])
         }
+        fn store(self, cells: &[Cell<L>], all: V) {
+            for (cell, &number) in cells[..V::WIDTH].iter().zip(all.as_slice()) {
+                cell.set(self.0.splat(number));
+            }
+        }
+        fn counted(self) -> V { self.1.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..V::WIDTH]) }
         fn total(self, all: V) -> L { self.0.splat(all.as_slice().iter().sum()) }
     }
 }

@@ -5,6 +5,8 @@ mod forms;
 #[path = "src/program.rs"]
 #[allow(dead_code)]
 mod program;
+#[path = "src/structured/mod.rs"]
+mod structured;
 
 use std::path::Path;
 
@@ -12,6 +14,8 @@ use program::{Program, list};
 
 const PROGRAMS: u64 = 120;
 const STATEMENTS: usize = 5000;
+/// The seeds of the programs with loops, lists and methods. `STRUCTURED_SEEDS=100..200` searches further.
+const STRUCTURED: &str = "0..32";
 
 fn main() {
     let folder = std::env::var("OUT_DIR").unwrap();
@@ -19,10 +23,14 @@ fn main() {
         |name: &str, text: String| std::fs::write(Path::new(&folder).join(name), text).unwrap();
     write("programs.rs", (0..PROGRAMS).map(module).collect());
     write("long.rs", long());
+    let seeds = std::env::var("STRUCTURED_SEEDS").unwrap_or(STRUCTURED.to_owned());
+    let (first, end) = seeds.split_once("..").expect("the seeds are a range");
+    write("structured.rs", structured::tests(first.parse().unwrap()..end.parse().unwrap()));
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=STRUCTURED_SEEDS");
 }
 
-/// Batches and the fallback are slow to compile, so only some programs get them.
+/// Batches and loops are slow to compile, so only some programs get them.
 fn module(seed: u64) -> String {
     let program = Program::new(seed, true);
     let (arguments, function, inputs) =
@@ -43,7 +51,7 @@ fn module(seed: u64) -> String {
             fn looped(n: u32, {declared}) -> f64 {{ (0..n).map(|_| 0.5 * f({names})).sum() }}"
         );
         checks += &format!("eval!(reference, looped(2, {point}));");
-        checks += r#"assert!(looped::explain().contains("on a tape"));"#;
+        checks += r#"assert!(looped::explain().contains("loops"));"#;
     }
     format!(
         "mod seed_{seed} {{

@@ -1,13 +1,19 @@
 //! Puts a form's nodes among its steps: each where it is first needed, but outside every loop that
 //! does not change it. Nodes with derivatives are gathered into small kernels.
 
+mod ahead;
+mod elementwise;
 mod stretch;
 mod sums;
+mod vectors;
 
 use std::collections::BTreeSet;
 
+pub use ahead::Ahead;
+pub use elementwise::Elementwise;
 pub use stretch::Stretch;
 pub use sums::Sums;
+pub use vectors::Leaves;
 
 use super::hoist::nests;
 use crate::form::{Action, Form, Live, Nest, Step, each_step};
@@ -32,8 +38,15 @@ pub enum Item {
         path: NodeId,
         count: NodeId,
         body: Vec<Item>,
-        sums: Option<Sums>,
+        vectors: Option<Vectors>,
     },
+}
+
+/// How several rounds of a loop go in one vector.
+pub enum Vectors {
+    Sums(Sums),
+    Elementwise(Elementwise),
+    Ahead(Ahead),
 }
 
 /// How exactly it must follow the host.
@@ -42,6 +55,8 @@ pub enum Rounding {
     /// To the bit, since it reads taps.
     Exact,
     Free,
+    /// The same, and its rounds may go in vectors.
+    InVectors,
 }
 
 impl Schedule {
@@ -64,6 +79,7 @@ impl Schedule {
         form.results.iter().for_each(|result| reads[result.index()] += 1);
         let mut scheduler = Scheduler {
             form: &form,
+            live_fields: &live.fields,
             nests: nests(&form),
             users,
             reads,
@@ -91,6 +107,7 @@ impl Schedule {
 
 struct Scheduler<'a> {
     form: &'a Form,
+    live_fields: &'a [bool],
     nests: Vec<Nest>,
     users: Vec<Vec<NodeId>>,
     /// How often each node is read by a step, or is a result.
@@ -115,20 +132,38 @@ impl Scheduler<'_> {
                 continue;
             };
             self.need(&[step.nodes(), self.invariants(body, *own)].concat(), nest, &mut items)?;
-            let (body, sums) =
-                match self.sums(body, *own).filter(|_| self.rounding == Rounding::Free) {
-                    Some((rest, sums)) => {
-                        let (last, earlier) = rest.split_last()?;
-                        let mut items = self.body(earlier, *own)?;
-                        self.need(&sums.varying, *own, &mut items)?;
-                        items.extend(self.body(std::slice::from_ref(last), *own)?);
-                        (items, Some(sums))
-                    }
-                    None => (self.body(body, *own)?, None),
-                };
-            items.push(Item::Loop { nest: *own, path: step.path, count: *count, body, sums });
+            let (body, vectors) = match self.rounding {
+                Rounding::InVectors => self.in_vectors(body, *own)?,
+                _ => (self.body(body, *own)?, None),
+            };
+            items.push(Item::Loop { nest: *own, path: step.path, count: *count, body, vectors });
         }
         Some(items)
+    }
+
+    /// The body of a loop, in the first of the ways to use vectors that fits it.
+    fn in_vectors(&mut self, body: &[Step], nest: Nest) -> Option<(Vec<Item>, Option<Vectors>)> {
+        if let Some((rest, sums)) = self.sums(body, nest) {
+            let (last, earlier) = rest.split_last()?;
+            let mut items = self.body(earlier, nest)?;
+            self.need(
+                &sums.leaves.varying.iter().map(|leaf| leaf.0).collect::<Vec<NodeId>>(),
+                nest,
+                &mut items,
+            )?;
+            items.extend(self.body(std::slice::from_ref(last), nest)?);
+            return Some((items, Some(Vectors::Sums(sums))));
+        }
+        if !body.iter().any(|step| matches!(step.action, Action::Repeat { .. })) {
+            let was_done = self.is_done.clone();
+            let items = self.body(body, nest)?;
+            if let Some(elementwise) = self.elementwise(&items, nest) {
+                return Some((items, Some(Vectors::Elementwise(elementwise))));
+            }
+            self.is_done = was_done;
+        }
+        let ahead = self.ahead(body, nest);
+        Some((self.body(body, nest)?, ahead.map(Vectors::Ahead)))
     }
 
     /// What the steps of a loop read that it does not change.
@@ -168,7 +203,7 @@ impl Scheduler<'_> {
     fn need(&mut self, roots: &[NodeId], nest: Nest, items: &mut Vec<Item>) -> Option<()> {
         let graph = &self.form.graph;
         let is_plain = |this: &Self, id: NodeId| {
-            !this.is_done[id.index()] && !(graph.is_active(id) && graph.is_arithmetic(id))
+            !(this.is_done[id.index()] || graph.is_active(id) && graph.is_arithmetic(id))
         };
         let mut active = self.closure(roots, |id| is_plain(self, id)).1;
         loop {

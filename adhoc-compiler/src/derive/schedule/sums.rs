@@ -2,23 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use adhoc_core::rules::{Binary, Unary};
+use adhoc_core::rules::Binary;
 
 use super::Scheduler;
+use super::vectors::{COST_OF_LANE, Leaves, gain};
 use crate::form::{Action, Nest, Register, Step, each_step};
 use crate::graph::{Node, NodeId, Sort, Source};
-
-/// The operations that putting a number into a lane costs.
-const COST_OF_LANE: isize = 4;
 
 pub struct Sums {
     /// Each with what it holds after a round.
     pub registers: Vec<(Register, NodeId)>,
     /// What is worked out in vectors.
     pub nodes: Vec<NodeId>,
-    /// What that reads from each round, and what from outside the loop.
-    pub varying: Vec<NodeId>,
-    pub fixed: Vec<NodeId>,
+    pub leaves: Leaves,
 }
 
 impl Scheduler<'_> {
@@ -43,11 +39,10 @@ impl Scheduler<'_> {
         leaves.retain(|&id| {
             registers.iter().all(|pair| graph[id] != Node::Source(Source::Held(pair.0)))
         });
-        let (varying, fixed): (Vec<NodeId>, Vec<NodeId>) =
-            leaves.into_iter().partition(|&id| is_own(id));
+        let leaves = self.leaves(leaves.into_iter(), nest);
         let gain: isize = nodes.iter().map(|&id| gain(graph[id])).sum();
-        (gain > COST_OF_LANE * (2 + varying.len() as isize))
-            .then_some((rest, Sums { registers, nodes, varying, fixed }))
+        (gain > COST_OF_LANE * (2 + leaves.gathered() as isize))
+            .then_some((rest, Sums { registers, nodes, leaves }))
     }
 
     /// Whether a round only adds to the register, and nothing else in the loop reads it.
@@ -81,25 +76,5 @@ impl Scheduler<'_> {
         }
         partial.contains(&next)
             && partial.iter().all(|&id| self.reads[id.index()] == usize::from(id == next))
-    }
-}
-
-/// The operations that a vector saves in each round. A function with no vector form loses some.
-fn gain(node: Node) -> isize {
-    use Unary::{
-        Abs, Ceil, Detach, Erf, Erfc, Erfcx, Exp, Floor, Gaussian, Ln, NormCdf, NormInv, NormPdf,
-        Signum, Sqrt, Trunc,
-    };
-    match node {
-        Node::Unary(Exp | Ln | Erf | Erfc | Erfcx | Gaussian | NormCdf | NormPdf | NormInv, _)
-        | Node::Binary(Binary::Powf, ..) => 20,
-        Node::Unary(Sqrt, _) | Node::Binary(Binary::Div, ..) => 4,
-        Node::Unary(Abs | Ceil | Detach | Floor | Signum | Trunc, _) => 1,
-        Node::Binary(
-            Binary::Add | Binary::Sub | Binary::Mul | Binary::Max | Binary::Min | Binary::Copysign,
-            ..,
-        ) => 1,
-        Node::Unary(..) | Node::Binary(..) | Node::Ternary(..) => -COST_OF_LANE,
-        _ => 1,
     }
 }

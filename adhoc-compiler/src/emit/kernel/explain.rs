@@ -119,7 +119,7 @@ fn of_loops(loops: &Loops, order: usize) -> Rows {
     let (schedule, mut causes, mut sums) =
         (loops.jets.as_ref().unwrap_or(&loops.generic), Vec::new(), Vec::new());
     Schedule::each_item(&schedule.items, &mut |item| {
-        let Item::Loop { nest, sums: own, .. } = item else { return };
+        let Item::Loop { nest, vectors: own, .. } = item else { return };
         let own_loop = &schedule.form.loops[*nest];
         let row = format!("{}: {}", own_loop.text, own_loop.cause);
         causes.extend((!causes.contains(&row)).then_some(row));
@@ -132,7 +132,7 @@ fn of_loops(loops: &Loops, order: usize) -> Rows {
     ]
     .concat();
     rows.extend(
-        [labelled("sums in SIMD", sums), labelled("batches", [batches.to_owned()])].concat(),
+        [labelled("rounds in SIMD", sums), labelled("batches", [batches.to_owned()])].concat(),
     );
     for (number, stretch) in (1..).zip(&loops.generic.stretches).filter(|_| loops.jets.is_none()) {
         let [value, slopes] = stretch.program.operation_counts();

@@ -4,14 +4,13 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 use syn::Ident;
 
-use super::arithmetic::{Exactness, arithmetic};
-use super::items::{blank_name, content_type, declarations, field_name, zero};
+use super::items::{Tables, blank_name, zero};
 use super::line::{Stored, functions};
 use super::nodes::{Nodes, name, register_name};
-use crate::derive::{Item, Schedule, Stretch, Sums};
+use crate::derive::{Item, Schedule, Stretch, Vectors};
 use crate::emit::layout::Layout;
 use crate::form::{Action, Alert, Nest, Plan, Read, Register, Step};
-use crate::graph::{Node, NodeId, Sort, Source};
+use crate::graph::{NodeId, Sort};
 use crate::request::Request;
 use crate::syntax::{literal, runtime};
 
@@ -64,8 +63,10 @@ fn program(
     sources: &Sources<'_>,
     is_generic: bool,
 ) -> (TokenStream, TokenStream) {
-    let (runtime, (structs, blanks)) = (runtime(), declarations(schedule));
-    let writer = Writer { nodes: Nodes { form: &schedule.form, sources, is_generic }, schedule };
+    let tables = &Tables::of(schedule);
+    let (runtime, (structs, blanks)) = (runtime(), tables.declarations(&schedule.form));
+    let writer =
+        Writer { nodes: Nodes { form: &schedule.form, sources, is_generic }, schedule, tables };
     let (body, constants) = (writer.block(&schedule.items, 0), sources.layout.constant_values());
     let count = literal(sources.layout.constants.len());
     let results = schedule.form.results.iter().enumerate().map(|(k, &result)| {
@@ -127,14 +128,23 @@ fn kernel(number: usize, stretch: &Stretch) -> TokenStream {
     }
 }
 
-struct Writer<'a> {
-    nodes: Nodes<'a>,
-    schedule: &'a Schedule,
+pub(super) struct Writer<'a> {
+    pub nodes: Nodes<'a>,
+    pub schedule: &'a Schedule,
+    pub tables: &'a Tables,
+}
+
+pub(super) fn label(nest: Nest) -> syn::Lifetime {
+    syn::Lifetime::new(&format!("'loop_{nest}"), proc_macro2::Span::call_site())
+}
+
+pub(super) fn round_name(nest: Nest) -> Ident {
+    format_ident!("round_{nest}")
 }
 
 impl Writer<'_> {
     /// Its variables are declared together, since thousands of `let`s overflow rustc's stack.
-    fn block(&self, items: &[Item], nest: Nest) -> TokenStream {
+    pub fn block(&self, items: &[Item], nest: Nest) -> TokenStream {
         let (mut declared, mut statements) = (Vec::<Ident>::new(), TokenStream::new());
         let loads_one_item = |a: &Item, b: &Item| item_of(a).is_some() && item_of(a) == item_of(b);
         for group in items.chunk_by(loads_one_item) {
@@ -153,8 +163,8 @@ impl Writer<'_> {
                 }
                 Item::Step(_) if item_of(&group[0]).is_some() => self.loads(group, &mut declared),
                 Item::Step(step) => self.step(step, nest),
-                Item::Loop { nest, path, count, body, sums } => {
-                    self.repeat(*nest, [*path, *count], body, sums.as_ref())
+                Item::Loop { nest, path, count, body, vectors } => {
+                    self.repeat(*nest, [*path, *count], body, vectors.as_ref())
                 }
             });
         }
@@ -184,7 +194,7 @@ impl Writer<'_> {
             let Item::Step(Step { action: Action::Load { target, field, .. }, .. }) = *item else {
                 continue;
             };
-            let (content, name) = (form.registers[target].content, field_name(field));
+            let (content, name) = (form.registers[target].content, self.tables.field(field));
             let is_lowered = form.fields[field].content.is_active && !content.is_active;
             values.push(
                 match (is_lowered, content.is_active && !form.fields[field].content.is_active) {
@@ -215,7 +225,8 @@ impl Writer<'_> {
                 .set(pairs, pairs.first().is_some_and(|pair| form.registers[pair.0].nest != nest)),
             Action::Leave(pairs) => {
                 let (condition, set) = (nodes.condition(step.path), self.set(pairs, false));
-                quote!(if #condition { #set break; })
+                let label = label(nest);
+                quote!(if #condition { #set break #label; })
             }
             Action::Store { buffer, index, fields } => {
                 self.store(step.path, [*buffer, *index], fields)
@@ -255,9 +266,10 @@ impl Writer<'_> {
                 form.registers[register].content,
                 self.nodes.converted(node, form.registers[register].content.is_active),
             );
-            if content.sort == Sort::Buffer { quote!(Buffer::clone(#value)) } else { value }
+            if content.sort == Sort::Buffer { quote!(Clone::clone(#value)) } else { value }
         });
-        let types = pairs.iter().map(|pair| content_type(form.registers[pair.0].content));
+        let types =
+            pairs.iter().map(|pair| self.tables.content_type(form.registers[pair.0].content));
         if is_first {
             quote!(let (#(mut #names,)*): (#(#types,)*) = (#(#values,)*);)
         } else {
@@ -274,10 +286,10 @@ impl Writer<'_> {
         let (mask, reaches) =
             (nodes.own(path), if is_by_lane { nodes.in_any(path) } else { nodes.condition(path) });
         let stores = fields.iter().map(|&(field, node)| {
-            let (name, content) = (field_name(field), form.fields[field].content);
+            let (name, content) = (self.tables.field(field), form.fields[field].content);
             let value = nodes.converted(node, content.is_active);
             match content.sort {
-                Sort::Buffer => quote!(item.#name.set(Buffer::clone(#value));),
+                Sort::Buffer => quote!(item.#name.set(Clone::clone(#value));),
                 _ if is_by_lane => {
                     quote!(item.#name.set(L::select(#mask, #value, item.#name.get()));)
                 }
@@ -292,68 +304,20 @@ impl Writer<'_> {
         nest: Nest,
         [path, count]: [NodeId; 2],
         body: &[Item],
-        sums: Option<&Sums>,
+        vectors: Option<&Vectors>,
     ) -> TokenStream {
         let (round, reaches, count) =
-            (format_ident!("round_{nest}"), self.nodes.condition(path), self.nodes.own(count));
-        let (count, body) = (quote!(if #reaches { #count } else { 0 }), self.block(body, nest));
-        let Some(sums) = sums else { return quote!(for #round in 0..(#count) { #body }) };
-        let graph = &self.schedule.form.graph;
-        let vector = |id: NodeId| match graph[id] {
-            Node::Source(Source::Held(register))
-                if sums.registers.iter().any(|pair| pair.0 == register) =>
-            {
-                format_ident!("sum_{register}")
+            (round_name(nest), self.nodes.condition(path), self.nodes.own(count));
+        let count = quote!(if #reaches { #count } else { 0 });
+        match vectors {
+            Some(Vectors::Sums(sums)) => self.sums(nest, &count, body, sums),
+            Some(Vectors::Elementwise(plan)) => self.elementwise(nest, &count, body, plan),
+            Some(Vectors::Ahead(ahead)) => self.ahead(nest, &count, body, ahead),
+            None => {
+                let (body, label) = (self.block(body, nest), label(nest));
+                quote!(#label: for #round in 0..(#count) { #body })
             }
-            _ => format_ident!("v{}", id.index()),
-        };
-        // A mask goes into its lane as a number.
-        let packed = |id: NodeId| match (graph.sort(id), self.nodes.own(id)) {
-            (Sort::Mask, mask) => quote!(L::select(#mask, lanes.splat(1.0), lanes.splat(0.0))),
-            (_, number) => number,
-        };
-        let operand = |id: NodeId| match (
-            graph.sort(id) == Sort::Mask && !sums.nodes.contains(&id),
-            vector(id),
-        ) {
-            (true, flag) => quote!(#flag.equals(lanes.splat(1.0))),
-            (false, name) => quote!(#name),
-        };
-        let values = sums.nodes.iter().map(|&id| {
-            let operands: Vec<TokenStream> = graph.operands(id).into_iter().map(operand).collect();
-            arithmetic(graph[id], &operands, Exactness::Any, &quote!(<M::Rounds as Number>))
-        });
-        let [names, varying, fixed] = [&sums.nodes, &sums.varying, &sums.fixed]
-            .map(|ids| ids.iter().map(|&id| vector(id)).collect::<Vec<Ident>>());
-        let [put, spread] =
-            [&sums.varying, &sums.fixed].map(|ids| ids.iter().map(|&id| packed(id)));
-        let totals: Vec<Ident> =
-            sums.registers.iter().map(|pair| format_ident!("sum_{}", pair.0)).collect();
-        let (registers, nexts) = (
-            sums.registers.iter().map(|pair| register_name(pair.0)),
-            sums.registers.iter().map(|pair| vector(pair.1)),
-        );
-        quote! {{
-            let (count, mut first): (i64, i64) = (#count, 0);
-            let zero = mode.spread(lanes.splat(-0.0));
-            #(let #fixed = mode.spread(#spread);)*
-            #(let mut #totals = zero;)*
-            #(let mut #varying = zero;)*
-            while first < count {
-                let rounds = Ord::min(M::ROUNDS, count - first);
-                for lane in 0..rounds {
-                    let #round = first + lane;
-                    #body
-                    #(M::put(&mut #varying, lane, #put);)*
-                }
-                let (lanes, is_round) = (zero, mode.first(rounds));
-                let (#(#names,)*);
-                #(#names = #values;)*
-                #(#totals = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
-                first += M::ROUNDS;
-            }
-            #(#registers = #registers + mode.total(#totals);)*
-        }}
+        }
     }
 }
 

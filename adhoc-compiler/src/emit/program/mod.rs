@@ -7,6 +7,7 @@ mod line;
 mod loops;
 mod nodes;
 mod stages;
+mod vectors;
 
 pub use line::{Stored, functions, names};
 pub use loops::{Sources, generic, jets};

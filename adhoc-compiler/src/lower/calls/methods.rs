@@ -314,7 +314,7 @@ impl<'a> Lowerer<'a> {
                     .attempt(usize::MAX / 2, true, |this| this.run_model(model, operands.clone()));
                 searched.or_else(|| {
                     Some(self.observed(
-                        &[&[receiver.clone()], arguments].concat(),
+                        &[std::slice::from_ref(receiver), arguments].concat(),
                         Ty::Unknown,
                         String::new,
                     ))

@@ -52,8 +52,10 @@ impl<'a> Lowerer<'a> {
         let Some(function) = function else {
             return self.call_path(Some(expr), &call.func, arguments);
         };
-        let (operands, point) =
-            ([&[function.clone()], &arguments[..]].concat(), self.point(expr, Role::Control));
+        let (operands, point) = (
+            [std::slice::from_ref(&function), &arguments].concat(),
+            self.point(expr, Role::Control),
+        );
         match self.referent(&function) {
             Value::Closure(_) | Value::Choice(..) => {
                 self.passively(&operands, Ty::Unknown, |this| {

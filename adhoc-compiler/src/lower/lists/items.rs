@@ -249,16 +249,9 @@ impl<'a> Lowerer<'a> {
     fn note_store(&mut self, class: Class, handle: NodeId, index: NodeId, item: Value<'a>) {
         let mut known = std::mem::take(&mut self.lists.known);
         let (graph, lists) = (&self.graph, &mut self.lists);
-        let split = |node: NodeId| match graph[node] {
-            Node::Integer(offset) => (None, offset),
-            Node::Whole(WholeOp::Add, base, offset)
-                if let Some(offset) = graph.as_integer(offset) =>
-            {
-                (Some(base), offset)
-            }
-            _ => (Some(node), 0),
+        let is_apart = |other: NodeId| {
+            graph.split_offset(other).0 == graph.split_offset(index).0 && other != index
         };
-        let is_apart = |other: NodeId| split(other).0 == split(index).0 && other != index;
         known.retain(|&(_, other), (own, _)| {
             lists.root(*own) != lists.root(class) || is_apart(other)
         });

@@ -177,9 +177,10 @@ impl<'a> Lowerer<'a> {
         let length = self.rounds_of(other, taken, text).count;
         self.stoppable(|this, end| {
             let is_spent = |this: &mut Self| {
-                let (position, length) = (this.whole(&this.cells[counter].clone()), length?);
+                let Some(length) = length else { return };
+                let position = this.whole(&this.cells[counter].clone());
                 let is_spent = this.graph.compare(Comparison::AtMost, length, position);
-                Some(this.stop_where(is_spent, end))
+                this.stop_where(is_spent, end);
             };
             is_spent(this);
             this.drive(sides[1 - pulled], taken, text, &mut |this, item| {

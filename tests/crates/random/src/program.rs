@@ -6,7 +6,7 @@ use crate::forms::forms;
 
 macro_rules! texts {
     (|$a:ident, $b:ident, $c:ident, $k:ident| $($form:expr;)*) => {
-        const TEXTS: &[&str] = &[$(stringify!($form)),*];
+        pub const TEXTS: &[&str] = &[$(stringify!($form)),*];
     };
 }
 forms!(texts);
@@ -149,7 +149,7 @@ const FUNCTIONS: [&str; 9] = [
 ];
 
 /// The names and numbers in `text`, and what lies between them.
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     let runs = text.as_bytes().chunk_by(move |a, b| is_word(a) == is_word(b));
     runs.map(|run| str::from_utf8(run).expect("forms are in ASCII"))

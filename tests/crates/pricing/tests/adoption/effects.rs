@@ -83,7 +83,7 @@ cases! {
         assert!(try_square(x, &mut square));
         let mut grow = |factor: f64| { total *= factor; total.is_finite() };
         assert!(grow(x));
-        assert_eq!(grow(y), true);
+        assert_eq!(u8::from(grow(y)), 1);
         assert!(list.remove(0) > 0.0);
         square * total + list[0]
     }

@@ -13,7 +13,7 @@ fn total(terms: impl Iterator<Item = f64>) -> f64 {
 
 cases! {
     fn filter_map(x: f64, y: f64, times: &[f64]) {
-        times.iter().filter_map(|&t| (t > x).then(|| (y * t).sin())).sum()
+        times.iter().filter_map(|&t| if t > x { Some((y * t).sin()) } else { None }).sum()
     } [TIMES]
 
     fn flat_map(x: f64, y: f64, times: &[f64]) {
