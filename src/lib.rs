@@ -3,12 +3,12 @@
 
 mod primitives;
 
-/// Compiles a function into a kernel that gives its value and the derivatives asked for.
+/// Compiles a function or a method into a kernel that gives its value and the derivatives asked for.
 ///
 #[doc = include_str!("../docs/attribute.md")]
 pub use adhoc_macros::differentiate;
 
-/// Lets a function be called on differentiated values.
+/// Lets differentiated values pass through a function, a type, an `impl` or a trait.
 ///
 #[doc = include_str!("../docs/helpers.md")]
 pub use adhoc_macros::differentiable;
@@ -50,6 +50,7 @@ pub mod __private;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/adoption.md")]
 #[doc = include_str!("../docs/kernels.md")]
 #[doc = include_str!("../docs/loops.md")]
 #[doc = include_str!("../docs/trees.md")]
