@@ -96,11 +96,16 @@ fn cell<T: DeserializeOwned>(
     }
 }
 
-/// The column of this name, or else a struct of those such as `name.field`.
+/// The column of this name, or else a struct of those such as `name.field`. The fields of `self` may
+/// also go by their own names.
 fn find(rows: &RecordBatch, name: &'static str) -> Result<ArrayRef, Error> {
     let names = rows.schema_ref().fields().iter().map(|field| field.name().as_str());
     let named: Vec<(&str, &ArrayRef)> = names.zip(rows.columns()).collect();
-    gather(&named, name, "")?.ok_or_else(|| Error::Missing {
+    let mut found = gather(&named, name, "")?;
+    if found.is_none() && name == "self" {
+        found = structure(&named, "")?;
+    }
+    found.ok_or_else(|| Error::Missing {
         column: name,
         found: named.iter().map(|column| column.0.to_owned()).collect(),
     })
@@ -121,10 +126,15 @@ fn gather(
     let parts: Vec<(&str, &ArrayRef)> = (columns.iter())
         .filter_map(|&(full, array)| Some((full.strip_prefix(name)?.strip_prefix('.')?, array)))
         .collect();
+    structure(&parts, &format!("{prefix}{name}."))
+}
+
+/// A struct with a field for each of `parts`, or for each group of them such as `field.inner`.
+fn structure(parts: &[(&str, &ArrayRef)], prefix: &str) -> Result<Option<ArrayRef>, Error> {
     let mut fields: Vec<(Arc<Field>, ArrayRef)> = Vec::new();
     for field in parts.iter().filter_map(|part| part.0.split('.').next()) {
         if fields.iter().all(|known| known.0.name() != field) {
-            let array = gather(&parts, field, &format!("{prefix}{name}."))?;
+            let array = gather(parts, field, prefix)?;
             fields.extend(
                 array.map(|array| {
                     (Field::new(field, array.data_type().clone(), true).into(), array)

@@ -220,3 +220,76 @@ fn a_refusal_names_the_column() {
         assert!(message.starts_with("row 0, column `pair`: invalid length"), "{message}");
     }
 }
+
+#[differentiable]
+#[derive(Clone, Deserialize)]
+struct Note {
+    rate: f64,
+    spread: Option<f64>,
+    pillars: Vec<Pillar>,
+}
+
+#[differentiable]
+#[derive(Clone, Deserialize)]
+struct Pillar {
+    years: f64,
+    zero: f64,
+}
+
+#[differentiable]
+struct Prices {
+    clean: f64,
+    dirty: f64,
+}
+
+#[differentiable]
+impl Note {
+    #[differentiate(wrt = [self.rate, self.spread])]
+    fn prices(&self, accrued: f64) -> Result<Prices, String> {
+        if self.rate < 0.0 {
+            return Err(format!("a rate of {}", self.rate));
+        }
+        let clean = self.rate * self.rate + 3.0 * self.spread.unwrap_or(0.0);
+        Ok(Prices { clean, dirty: clean + accrued * self.rate })
+    }
+
+    #[differentiate(wrt = [self.pillars.zero])]
+    fn interest(&self) -> Option<f64> {
+        self.pillars.first()?;
+        Some(self.pillars.iter().map(|pillar| pillar.years * pillar.zero).sum())
+    }
+}
+
+fn notes() -> RecordBatch {
+    let pillars = StructArray::from(table! {
+        "years": floats([1.0, 2.0, 5.0]),
+        "zero": floats([0.5, 0.25, 1.0]),
+    });
+    let item = Arc::new(Field::new_list_field(pillars.data_type().clone(), false));
+    let offsets = lists([&[0.0; 2], &[0.0], &[]]).offsets().clone();
+    table! {
+        "rate": floats([2.0, -1.0, 4.0]),
+        "spread": Float64Array::from(vec![Some(0.5), Some(0.5), None]),
+        "pillars": ListArray::new(item, offsets, Arc::new(pillars), None),
+        "accrued": floats([1.0; 3]),
+        "booked": Date32Array::from(vec![1, 2, 3]),
+    }
+}
+
+#[test]
+fn a_method_takes_an_option_and_gives_a_struct_or_fails() {
+    let risk = batch::<note_prices::Kernel>(&notes()).unwrap();
+    let shown = |name: &str| format!("{:?}", column(&risk, name));
+    assert_eq!(shown("value_clean"), "[Some(5.5), Some(NaN), Some(16.0)]");
+    assert_eq!(shown("d_rate_dirty"), "[Some(5.0), Some(NaN), Some(9.0)]");
+    assert_eq!(shown("d_spread_clean"), "[Some(3.0), Some(NaN), Some(0.0)]");
+}
+
+#[test]
+fn a_list_of_structs_is_an_input() {
+    let risk = batch::<note_interest::Kernel>(&notes()).unwrap();
+    let shown = |name: &str| format!("{:?}", column(&risk, name));
+    assert_eq!(shown("value"), "[Some(1.0), Some(5.0), Some(NaN)]");
+    assert_eq!(shown("d_pillars_zero[0]"), "[Some(1.0), Some(5.0), Some(NaN)]");
+    assert_eq!(shown("d_pillars_zero[1]"), "[Some(2.0), Some(NaN), Some(NaN)]");
+}

@@ -21,7 +21,7 @@ pub trait Callable<S, O, B, F, const P: usize, const N: usize, const M: usize>:
         let (mut parameters, mut slots) = ([0.0; P], [UNFILLED; N]);
         if const { Self::IS_LOOPED } {
             let mut row = Row::<Self, S, O, B, F>::new(shared, owned, borrowed);
-            looped::eval::<Self, S, O, B, F, N>(&mut row, borrowed, |outputs| {
+            looped::eval::<Self, S, O, B, F, N, false>(&mut row, borrowed, |outputs| {
                 slots.copy_from_slice(outputs)
             })?;
             return Ok(slots);
@@ -127,7 +127,7 @@ pub trait Callable<S, O, B, F, const P: usize, const N: usize, const M: usize>:
         Self::check_helpers();
         let (mut row, mut numbers) =
             (Row::<Self, S, O, B, F>::new(shared, owned, borrowed), Vec::new());
-        let outcome = looped::eval::<Self, S, O, B, F, 0>(&mut row, borrowed, |outputs| {
+        let outcome = looped::eval::<Self, S, O, B, F, 0, false>(&mut row, borrowed, |outputs| {
             numbers = outputs.to_vec()
         });
         (row.lists.iter().map(Vec::len).collect(), outcome.map(|()| numbers))

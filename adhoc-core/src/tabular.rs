@@ -64,7 +64,9 @@ impl<T> Cells<T> {
     note = "its function must not be generic, nor take `&mut` or a type that holds a reference"
 )]
 pub trait Tabular<S: Source>: Kernel {
-    /// Their names, in order.
+    /// What another language calls it: its function's name, or for a method that of its module.
+    const FUNCTION: &'static str;
+    /// The names of the parameters, in order.
     const PARAMETERS: &'static [(&'static str, Form)];
 
     /// The outputs, which may be anything in a null row. Passive code is not run for those.

@@ -37,7 +37,7 @@ pub trait Callable: adhoc::Kernel + for<'a> Tabular<Arguments<'a>> {}
 
 impl<K: for<'a> Tabular<Arguments<'a>>> Callable for K {}
 
-/// Adds to `module` a function with the name of the annotated one.
+/// Adds to `module` a function with the name of the annotated one, or of a method's module.
 ///
 /// It takes that one's parameters as keywords, or from the columns of a table, and returns its
 /// outputs as columns. It computes without the interpreter lock.
@@ -51,9 +51,10 @@ pub fn add<K: Callable>(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let parameters = <K as Tabular<Arguments<'_>>>::PARAMETERS.iter();
     let parameters: Vec<(&str, String)> =
         parameters.map(|(name, form)| (*name, format!("{form:?}"))).collect();
-    let described = (module.name()?, K::NAME, parameters, K::OUTPUTS);
+    let name = <K as Tabular<Arguments<'_>>>::FUNCTION;
+    let described = (module.name()?, name, parameters, K::OUTPUTS);
     let wrap = support(module)?.getattr("wrap")?;
-    module.add(K::NAME, wrap.call1((PyCFunction::new_closure(py, None, None, run)?, described))?)
+    module.add(name, wrap.call1((PyCFunction::new_closure(py, None, None, run)?, described))?)
 }
 
 /// Takes the null rows and a value for each parameter. Gives the null rows and the outputs.

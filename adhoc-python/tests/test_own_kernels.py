@@ -45,6 +45,26 @@ def test_they_may_be_columns_with_nulls(kind, terms):
     assert pa.array(slopes, from_pandas=kind in (dict, pd.DataFrame)).to_pylist() == [-215, -315, None, None]
 
 
+@pytest.mark.parametrize("kind", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+@pytest.mark.parametrize("prefix", ["", "self."])
+def test_a_method_takes_its_fields_from_columns(kind, prefix):
+    swaps = {"fixed": [0.5, 0.25, 0.5], "spread": [0.125, None, 0.0], "discounts": [[1.0, 0.5], [0.75], []]}
+    ours = my_pricer.swap_legs(kind({prefix + name: column for name, column in swaps.items()}))
+    expected = {
+        "value_fixed": [0.75, 0.1875, np.nan],
+        "value_floating": [0.6875, 0.25, np.nan],
+        "d_spread_floating": [1.5, 0, np.nan],
+        "d_discounts[1]_floating": [-0.875, np.nan, np.nan],
+    }
+    for name, column in expected.items():
+        assert_allclose(np.asarray(ours[name]), column, rtol=0)
+
+
+def test_a_method_takes_its_receiver_as_a_keyword():
+    ours = my_pricer.swap_legs(self={"fixed": 0.5, "discounts": [1.0, 0.5]})
+    assert (ours["value_fixed"], ours["d_discounts[0]_fixed"]) == (0.75, 0.5)
+
+
 def test_mistakes_are_named():
     with pytest.raises(TypeError, match=r"margrabe\(\) has no parameter 'spot'; it has get, give, vol, expiry"):
         my_pricer.margrabe(spot=1)

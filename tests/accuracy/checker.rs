@@ -137,3 +137,41 @@ fn a_slice_goes_through_apply() {
     assert!(check::generic(|x| total::apply(x), &[0.1, 0.2, 0.3], 2).worst().error < 1e-7);
     let _ = check::annotated::<total::Kernel>(|x| total::eval(x), &[0.1]);
 }
+
+#[differentiate(wrt = [spot, vol], order = 2)]
+fn simulated(spot: f64, vol: f64, draws: &[f64]) -> f64 {
+    let payoff = |z: &f64| (spot * (vol * z - 0.5 * vol * vol).exp() - 100.0).max(0.0);
+    draws.iter().map(payoff).sum::<f64>() / draws.len() as f64
+}
+
+#[test]
+fn bumps_find_the_gamma_that_a_simulation_hides() {
+    let draws: Vec<f64> = (0..2000).map(|k| norm_inv((f64::from(k) + 0.5) / 2000.0)).collect();
+    let (point, bumps) = ([100.0, 0.2], [1.0, 0.01]);
+    let reports = [
+        check::bumped::<simulated::Kernel>(|x| simulated::eval(x[0], x[1], &draws), &point, &bumps),
+        check::generic_bumped(|x| simulated::apply(x[0], x[1], &draws), &point, 2, &bumps),
+    ];
+    for (report, [delta, gamma]) in
+        reports.iter().zip([["d_spot", "d_spot_spot"], ["d_x[0]", "d_x[0]_x[0]"]])
+    {
+        let row = |name: &str| report.iter().find(|row| row.name == name).unwrap();
+        assert!(row(delta).error < 1e-3, "{report}");
+        assert_eq!((row(gamma).computed, row(gamma).error), (0.0, 1.0));
+        assert_close(row(gamma).estimate, norm_pdf(0.1) / 20.0, 1e-2);
+    }
+}
+
+#[test]
+fn a_bump_is_how_far_an_input_moves() {
+    let report = check::generic_bumped(|x| x[0].powi(4), &[1.0], 3, &[0.5]);
+    let estimate = |name: &str| report.iter().find(|row| row.name == name).unwrap().estimate;
+    // 4x³ + 4xh², 12x² + 2h², and 24x.
+    assert_eq!(["d_x[0]", "d_x[0]_x[0]", "d_x[0]_x[0]_x[0]"].map(estimate), [5.0, 12.5, 24.0]);
+}
+
+#[test]
+#[should_panic(expected = "each of the 4 inputs needs a positive bump")]
+fn a_bump_of_zero_is_refused() {
+    let _ = check::bumped::<black::Kernel>(eval, &POINT, &[1.0, 0.0, 0.01, 0.01]);
+}

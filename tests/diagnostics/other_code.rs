@@ -60,4 +60,28 @@ fn own_sum(x: f64) -> f64 {
     [x, x * x].into_iter().sum::<Mean>().0
 }
 
+thread_local! {
+    static KEPT: std::cell::Cell<f64> = const { std::cell::Cell::new(0.0) };
+}
+
+fn keep(x: f64) {
+    KEPT.set(x);
+}
+
+fn scaled(factor: f64) -> f64 {
+    factor * KEPT.get()
+}
+
+#[differentiate(wrt = [x])]
+fn through_a_static(x: f64) -> f64 {
+    keep(x);
+    scaled(2.0) * x
+}
+
+#[differentiate(wrt = [x])]
+fn into_a_static(x: f64) -> f64 {
+    KEPT.with(|kept| kept.set(x));
+    scaled(2.0) * x
+}
+
 fn main() {}

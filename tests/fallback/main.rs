@@ -1,4 +1,4 @@
-//! Functions that fall back to the tape.
+//! Functions with loops or lists of run-time length.
 
 #[macro_use]
 #[path = "../language/check.rs"]

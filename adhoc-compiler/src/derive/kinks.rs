@@ -1,7 +1,7 @@
 //! The kinks and the tolerances in loops, whose share of a derivative the code itself does not have.
 
-use super::resolve::Resolved;
-use crate::form::{Action, Kink, each_step};
+use super::resolve::{Preference, Resolved};
+use crate::form::{Action, Kink, Lowered, each_step};
 use crate::graph::{NodeId, Sort};
 
 #[derive(Clone, Default, PartialEq)]
@@ -15,7 +15,12 @@ pub struct Kinks {
 }
 
 impl Kinks {
-    pub fn of(kinks: &[Kink], Resolved { form, ids, live }: &Resolved, order: usize) -> Self {
+    pub fn of(Lowered { form, kinks, .. }: &Lowered, order: usize) -> Self {
+        if kinks.is_empty() {
+            return Self::default();
+        }
+        // A sum of jumps has no derivative, and so may be left to the host. They count all the same.
+        let Resolved { form, ids, live } = &Resolved::new(form, Preference::Program, &[]);
         let (graph, mut all, mut paths) = (&form.graph, Self::default(), Vec::new());
         let mut is_carried = vec![false; graph.len()];
         let mut carry = |node: NodeId| is_carried[node.index()] = true;

@@ -160,12 +160,13 @@ pub fn derive(lowered: Lowered, shaped: Shaped, wanted: &Wanted) -> Result<Compi
         let runs_body = loops.runs_body;
         (Engine::Loops(Box::new(loops)), runs_body)
     };
+    let kinks = Kinks::of(&lowered, wanted.goal.order());
     Ok(Compiled {
         engine,
         plan,
         runs_body: runs_body || must_host,
         rule_order: weakest.map(|rule| rule.0),
-        kinks: Kinks::of(&lowered.kinks, resolved, wanted.goal.order()),
+        kinks,
         refused: shaped.refused,
         reads: lowered.reads,
         is_inexact: lowered.is_inexact,

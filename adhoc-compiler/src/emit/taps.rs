@@ -45,6 +45,7 @@ impl Taps {
             is_traced[check.frame] = true;
         }
         taps.check_count = type_checks(plan).len();
+        trace_makers(plan, &mut is_traced);
         for (frame, &entry) in (1..is_traced.len()).zip(&plan.entries).rev() {
             let is_checked = |check: &Check| {
                 (check.frame, check.site, check.expected)
@@ -125,7 +126,7 @@ impl Taps {
                 Round::Counted(round) => {
                     (quote::ToTokens::into_token_stream(literal(round)), literal(*frame))
                 }
-                Round::Announced => {
+                Round::Announced { .. } => {
                     (quote::ToTokens::into_token_stream(entry.function), literal(*frame))
                 }
                 Round::Callee(_) => (quote!(_), stand_in(entry)),
@@ -161,7 +162,15 @@ impl Taps {
             }
         });
         let (log, checks) = (self.log(plan), checks(plan));
+        let has_detached =
+            entries.iter().any(|(_, entry)| entry.round == Round::Announced { is_detached: true });
+        let detached = has_detached.then(|| {
+            quote!(
+                const HAS_DETACHED: bool = true;
+            )
+        });
         quote! {
+            #detached
             #[inline]
             fn slot(frame: u32, site: u32, reading: u8) -> Option<usize> {
                 match (site, reading) { #(#slots)* _ => None }
@@ -195,6 +204,20 @@ impl Taps {
                 }
             }
         })
+    }
+}
+
+/// Marks the frames that make each closure which has a traced frame, or one on the way to that.
+fn trace_makers(plan: &Plan, is_traced: &mut [bool]) {
+    let mut pending: Vec<FrameId> =
+        (1..is_traced.len()).filter(|&frame| is_traced[frame]).collect();
+    while let Some(frame) = pending.pop() {
+        let makers = plan.makers.iter().filter(|pair| pair.0 == frame).map(|pair| pair.1);
+        for needed in makers.chain([plan.entries[frame - 1].parent]) {
+            pending.extend(
+                (needed > 0 && !std::mem::replace(&mut is_traced[needed], true)).then_some(needed),
+            );
+        }
     }
 }
 

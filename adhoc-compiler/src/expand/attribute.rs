@@ -8,7 +8,7 @@ use super::gate::{Stage, gate};
 use super::state::State;
 use crate::catalogue::{Annotated, ItemId, export, is_named};
 use crate::emit::{allowances, host, module};
-use crate::request::{UserRule, module_name};
+use crate::request::{UserRule, module_names};
 use crate::syntax::{Compiler, conditions, nesting, runtime};
 
 /// The argument of an attribute that one further out has dealt with.
@@ -245,12 +245,8 @@ fn modules(id: ItemId, item: &Annotated, whole: &TokenStream, compiler: Compiler
             member.function.vis.clone()
         };
         let contents = quote!(#gate #name::#open! { module #id #index #number #whole });
-        module::shell(
-            &module_name(arguments, &member.function.sig, block),
-            &member.function,
-            &visibility,
-            &contents,
-        )
+        let (name, short) = module_names(arguments, &member.function.sig, block);
+        module::shell((&name, short.as_ref()), &member.function, &visibility, &contents)
     });
     each.collect()
 }

@@ -153,11 +153,16 @@ fn kernel(
     let mut sites: Vec<(FunctionId, Site, Route)> =
         kernel.taps().iter().flat_map(|&tap| [(tap.0, entered, Route::Plain), tap]).collect();
     let (mut required, mut assertions) = (Vec::new(), TokenStream::new());
+    // In generic code a number has a type parameter, of which rustc knows too little.
     required.extend(
         kernel
             .taps()
             .iter()
-            .filter(|tap| tap.0 == function && compiled.plan.is_checkable(function, tap.1))
+            .filter(|tap| {
+                tap.0 == function
+                    && request.floats.is_empty()
+                    && compiled.plan.is_checkable(function, tap.1)
+            })
             .map(|tap| (tap.0, tap.1)),
     );
     for (caller, site) in kernel.facts() {

@@ -13,6 +13,8 @@ pub type FrameId = usize;
 pub struct Plan {
     /// Where each frame but the first is entered from.
     pub entries: Vec<Entry>,
+    /// The frame of a closure's call, and one in which that closure is made. Only a host makes one with taps.
+    pub makers: Vec<(FrameId, FrameId)>,
     pub taps: Vec<Tap>,
     pub checks: Vec<Check>,
     pub constants: Vec<(FunctionId, Site)>,
@@ -55,7 +57,9 @@ pub struct Entry {
 pub enum Round {
     Only,
     /// That into a closure, from the frame that its call has announced.
-    Announced,
+    Announced {
+        is_detached: bool,
+    },
     /// That into this function, of those that a call may mean.
     Callee(FunctionId),
     /// The one after so many others.

@@ -28,8 +28,8 @@ pub(super) struct Closure<'a> {
     pub written: Vec<Mention>,
     /// The variables that it has moved into cells of its own.
     moved: Vec<syn::Ident>,
-    /// Where it takes its frame. `None` if it cannot have one.
-    site: Option<Site>,
+    /// Where it takes its frame, and the frame that it is made in. `None` if it cannot have one.
+    site: Option<(Site, Frame)>,
     /// Present if one iterator or method makes all its calls, which the host then counts.
     pub counted: Option<Counted>,
 }
@@ -49,11 +49,15 @@ impl PartialEq for Closure<'_> {
 }
 
 impl<'a> Closure<'a> {
+    fn is_detached(&self) -> bool {
+        self.body.sites.is_detached(self.syntax)
+    }
+
     /// It as a parameter of a function, which may call it in any way.
     pub fn handed_over(&self, may_have_frame: bool) -> Value<'a> {
         Value::Closure(Rc::new(Self {
             counted: None,
-            site: self.site.filter(|_| may_have_frame),
+            site: self.site.filter(|_| may_have_frame || self.is_detached()),
             ..self.clone()
         }))
     }
@@ -84,7 +88,7 @@ impl<'a> Lowerer<'a> {
         let (body, generics) = (self.here.body, self.here.generics.clone());
         let site = self
             .point(syntax, Role::Control)
-            .and(self.site(body.sites.spot(syntax), Role::Control));
+            .and(self.site(body.sites.spot(syntax), Role::Control).zip(self.here.frame));
         Value::Closure(Rc::new(Closure {
             syntax,
             body,
@@ -105,7 +109,9 @@ impl<'a> Lowerer<'a> {
             _ => written,
         };
         match (self.expr(written), self.point(syntax, Role::Control)) {
-            (Value::Closure(mut closure), Some(point)) if matches!(syntax, Expr::Closure(_)) => {
+            (Value::Closure(mut closure), Some(point))
+                if matches!(syntax, Expr::Closure(_)) && !closure.is_detached() =>
+            {
                 Rc::make_mut(&mut closure).counted =
                     Some(Counted { point, nest: self.nest, cell: self.counter() });
                 Value::Closure(closure)
@@ -139,13 +145,16 @@ impl<'a> Lowerer<'a> {
         match self.referent(function) {
             Value::Closure(closure) => {
                 let frame = match (call, closure.site, closure.counted) {
-                    (Some(call), Some(site), _) => {
+                    (Some(call), Some((site, maker)), _) => {
                         let announced = self.enter(call, Round::Only, Route::Plain);
-                        Some(self.enter(
+                        let round = Round::Announced { is_detached: closure.is_detached() };
+                        let frame = self.enter(
                             self.point_in(announced, closure.body.id, site),
-                            Round::Announced,
+                            round,
                             Route::Plain,
-                        ))
+                        );
+                        self.frames.plan.makers.push((frame.id, maker.id));
+                        Some(frame)
                     }
                     (None, _, Some(counted)) => {
                         let number = self.advance(counted.cell);

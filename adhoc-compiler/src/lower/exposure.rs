@@ -34,6 +34,11 @@ pub(super) enum Reach {
 /// The origin of what a function with no arguments returns, which comes from a static.
 pub(super) const STATICS: &str = "static.";
 
+/// What is exposed once a differentiated value may have been left in some static.
+const STASH: &str = "stash.";
+
+const CELL_WRITES: Methods = Methods("set store replace with with_borrow_mut insert push");
+
 /// Methods that read a cell.
 const CELL_READS: Methods =
     Methods("get borrow borrow_mut lock read load take replace with into_inner get_or_init");
@@ -60,6 +65,21 @@ impl<'a> Lowerer<'a> {
                 self.exposures.push(Exposure { origin: origin.clone(), reach, refusal });
             }
         }
+    }
+
+    /// Notes that code which only the host has may have left a differentiated value in a static.
+    pub(super) fn stash(&mut self, message: &str) {
+        let refusal = self.refusal(message);
+        self.expose(&[STASH.to_owned()], Reach::Mutable, refusal);
+    }
+
+    /// Why a function that only the host has may give a differentiated value, whatever its arguments.
+    pub(super) fn stashed(&self) -> Option<usize> {
+        let is_stash = |exposure: &&Exposure| {
+            exposure.origin == STASH
+                || exposure.origin.starts_with("static ") && exposure.reach == Reach::Mutable
+        };
+        self.exposures.iter().find(is_stash).map(|exposure| exposure.refusal)
     }
 
     pub(super) fn holds_active(&self, scope: &Scope<'a>, used: &Mention) -> bool {
@@ -130,6 +150,11 @@ impl<'a> Lowerer<'a> {
         }
         if let (Some(refusal), true) = (refusal, is_active && method.is_empty()) {
             self.expose(&[STATICS.to_owned()], Reach::Mutable, refusal);
+        }
+        let is_static =
+            |hosted: &Rc<Hosted>| hosted.origins.iter().any(|origin| origin.starts_with("static "));
+        if is_active && CELL_WRITES.has(method) && seen.first().is_some_and(is_static) {
+            self.stash("a differentiated value is kept in a static here, and a later call may read it; pass it as an argument");
         }
         self.frames.plan.reads_parts |= is_active;
         self.effect();

@@ -111,6 +111,7 @@ pub fn lower<'a>(
         targets: Vec::new(),
         rolled: Vec::new(),
         nest: 0,
+        statement: std::ptr::null(),
         at: place,
         candidate: None,
         loop_text: None,
@@ -155,6 +156,8 @@ struct Lowerer<'a> {
     targets: Vec<Target<'a>>,
     rolled: Vec<Rolled<'a>>,
     nest: Nest,
+    /// The last expression that was lowered as a statement.
+    statement: *const syn::Expr,
     /// What to blame: the innermost expression that is in the user's own crate.
     at: Place,
     /// The frame of the innermost method that may not be the one that is called.
@@ -312,7 +315,7 @@ impl<'a> Lowerer<'a> {
         let budget = &mut self.budget;
         (budget.steps, budget.work) = (budget.steps + 1, budget.work + 1);
         if budget.steps > MAX_STEPS || budget.work > MAX_WORK {
-            self.exceed(&format!("exceeds {MAX_STEPS} expressions; use a loop of run-time length"));
+            self.exceed(&format!("exceeds {MAX_STEPS} expressions; differentiate a function that calls fewer of them, or use a loop of run-time length"));
         } else if budget.nesting >= MAX_NESTING {
             self.exceed(&format!("nests more than {MAX_NESTING} deep; name some parts with `let`"));
         }

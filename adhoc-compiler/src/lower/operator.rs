@@ -317,6 +317,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn unfollowed(&mut self, operands: &[Value<'a>], ty: Ty) -> Value<'a> {
+        let is_array = |operand: &Value<'a>| matches!(operand.ty().peeled(), Ty::List(..));
+        if operands.iter().any(is_array) {
+            return self.observed(operands, ty, || "a derivative cannot be followed through arithmetic on whole arrays; loop over their items".to_owned());
+        }
         let message = "a derivative cannot be followed through this operator; add `#[differentiable]` to its \
                        `impl` and to its type, or use `+`, `-`, `*`, `/` or `%` on `f64`";
         self.observed(operands, ty, || message.to_owned())

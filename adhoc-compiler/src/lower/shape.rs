@@ -218,7 +218,7 @@ impl<'a> Lowerer<'a> {
                 a,
                 b,
                 "the kernel cannot choose between these: one holds a differentiated value, and they \
-                 differ in form; choose between the numbers in them",
+                 differ in form; choose between the numbers in them, or exchange those with `mem::swap`",
             ),
         }
     }

@@ -21,7 +21,11 @@ impl<'a> Lowerer<'a> {
                 _ if self.is_unreached() => value = Value::Never,
                 Stmt::Local(local) => self.local(local),
                 Stmt::Expr(expr, None) => value = self.expr(expr),
-                Stmt::Expr(expr, Some(_)) => value = (self.borrowed(expr), Value::unit()).1,
+                Stmt::Expr(expr, Some(_)) => {
+                    self.statement = expr;
+                    self.borrowed(expr);
+                    value = Value::unit();
+                }
                 Stmt::Item(Item::Macro(definition)) => {
                     let mentions = Mentions::of_macro(&definition.mac).free;
                     if let Some(used) =

@@ -6,8 +6,8 @@ use syn::{Error, Expr, Ident, Result};
 use super::results::{ARRAY_LENGTH, MAX_DEPTH};
 use super::{MAX_OUTPUTS, Parameter, too_many_outputs};
 use crate::graph::Source;
-use crate::syntax::{as_name, literal_length, member_name, nearest, text, unwrapped};
-use crate::types::{Access, Container, Declarations, Step, Ty};
+use crate::syntax::{as_name, literal_length, member_name, nearest, snake_case, text, unwrapped};
+use crate::types::{Access, Container, Declarations, Step, Ty, Variant};
 
 /// One number to differentiate in, or a list of them.
 #[derive(Clone)]
@@ -201,11 +201,44 @@ impl Finder<'_> {
                     ));
                 }
             }
+            (_, [] | [Written::Field(_), ..])
+                if is_named && let Some(adt) = declarations.adt(ty).filter(|adt| adt.is_enum) =>
+            {
+                let is_chosen = |variant: &Variant| {
+                    matches!(rest, [])
+                        || matches!(rest, [Written::Field(name)] if *name == variant.name)
+                };
+                if !rest.is_empty() && !adt.variants.iter().any(is_chosen) {
+                    return Err(format!(
+                        "`{text}` is an enum; name it whole, or one of its variants, as in `{text}.Variant`"
+                    ));
+                }
+                for (position, variant) in
+                    adt.variants.iter().enumerate().filter(|(_, variant)| is_chosen(variant))
+                {
+                    let case =
+                        at.then(Step::Case(position), &format!(".{}", snake_case(&variant.name)));
+                    for field in &variant.fields {
+                        let is_only = variant.fields.len() == 1 && field.name == "0";
+                        let text = if is_only { String::new() } else { format!(".{}", field.name) };
+                        let inner =
+                            case.then(declarations.field_step(ty, position, &field.name), &text);
+                        self.follow(
+                            &inner,
+                            &declarations.field_type(ty, adt, field),
+                            &[],
+                            found,
+                            false,
+                        )?;
+                    }
+                }
+            }
             (ty, [Written::Field(name), rest @ ..]) => {
                 let part = declarations.part(ty, None, name);
-                if let Some(adt) = declarations.adt(ty).filter(|adt| {
-                    adt.is_enum || adt.variants[0].fields.iter().all(|f| f.name != *name)
-                }) {
+                if let Some(adt) = declarations
+                    .adt(ty)
+                    .filter(|adt| adt.variants[0].fields.iter().all(|f| f.name != *name))
+                {
                     let near = nearest(
                         name,
                         adt.variants
@@ -213,10 +246,8 @@ impl Finder<'_> {
                             .flat_map(|v| &v.fields)
                             .map(|field| field.name.as_str()),
                     );
-                    let advice = near
-                        .filter(|_| !adt.is_enum)
-                        .map(|near| format!("; did you mean `{near}`?"))
-                        .unwrap_or_default();
+                    let advice =
+                        near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
                     return Err(format!("`{}` has no field `{name}`{advice}", adt.name));
                 }
                 self.follow(
@@ -271,7 +302,7 @@ impl Finder<'_> {
             }
             (Ty::Named { name, id: None, .. }, []) => {
                 return Err(format!(
-                    "the kernel cannot see the numbers in a `{name}`; add `#[differentiable]` to its declaration, or name a field, as in `{text}.field`"
+                    "the kernel cannot see the numbers in a `{name}`; add `#[differentiable]` to its declaration, or, if it is a struct, name a field, as in `{text}.field`"
                 ));
             }
             _ => {

@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
+use syn::visit::Visit;
 use syn::{Error, Expr, Ident, ItemImpl, Result, Signature, Type};
 
 use fields::Builder;
@@ -19,7 +20,7 @@ pub use results::{Shape, Wrapper};
 pub use rule::{Method, UserRule};
 pub use signature::{Parameter, detached, name_associated_types};
 
-use crate::syntax::{Arguments, snake_case, unwrapped_type};
+use crate::syntax::{Arguments, generic_names, snake_case, unwrapped_type};
 use crate::types::{Context, Ty};
 
 const KEYS: [&str; 6] = ["wrt", "order", "select", "module", "keep", "fallback"];
@@ -114,7 +115,7 @@ impl Request {
             (arguments.wrt.unwrap_or_default(), arguments.select.unwrap_or_default());
         let named = || wrt.iter().chain(select.iter().flat_map(|selection| &selection.inputs));
         let (module, mut signature) =
-            (module_name(tokens, signature, block), detached(signature, block));
+            (module_names(tokens, signature, block).0, detached(signature, block));
         let floats = float_parameters(&signature, named(), context);
         signature::on_floats(&mut signature, &floats);
         let context = &in_scope(&signature, context);
@@ -225,12 +226,13 @@ impl Request {
     }
 }
 
-/// The name of the module, as far as it can be told from arguments that may be wrong.
-pub fn module_name(
+/// The name of the module, as far as it can be told from arguments that may be wrong. Where that has
+/// type arguments in it, the name without them comes too.
+pub fn module_names(
     arguments: &TokenStream,
     signature: &Signature,
     block: Option<&ItemImpl>,
-) -> Ident {
+) -> (Ident, Option<Ident>) {
     let tokens: Vec<TokenTree> = arguments.clone().into_iter().collect();
     let renamed = tokens.windows(3).find_map(|window| match window {
         [TokenTree::Ident(key), _, TokenTree::Ident(name)] if key == "module" => Some(name.clone()),
@@ -240,12 +242,35 @@ pub fn module_name(
         _ => None,
     });
     let function = &signature.ident;
-    renamed.unwrap_or_else(|| match owner_name(block) {
-        Some(owner) => {
-            Ident::new(&format!("{}_{}", snake_case(&owner), function.unraw()), function.span())
+    let (None, Some(block), Some(owner)) = (&renamed, block, owner_name(block)) else {
+        return (renamed.unwrap_or_else(|| function.clone()), None);
+    };
+    let name = |arguments: &[String]| {
+        let words: Vec<String> =
+            [&owner].into_iter().chain(arguments).map(|word| snake_case(word)).collect();
+        Ident::new(&format!("{}_{}", words.join("_"), function.unraw()), function.span())
+    };
+    let arguments = concrete_arguments(block);
+    (name(&arguments), (!arguments.is_empty()).then(|| name(&[])))
+}
+
+/// The names of the types that tell an `impl` from others of its type and its trait.
+fn concrete_arguments(block: &ItemImpl) -> Vec<String> {
+    struct Arguments(Vec<String>, usize);
+    impl Visit<'_> for Arguments {
+        fn visit_path(&mut self, path: &syn::Path) {
+            let last = &path.segments[path.segments.len() - 1];
+            self.0.extend((self.1 > 0).then(|| last.ident.unraw().to_string()));
+            self.1 += 1;
+            self.visit_path_arguments(&last.arguments);
+            self.1 -= 1;
         }
-        None => function.clone(),
-    })
+    }
+    let mut arguments = Arguments(Vec::new(), 0);
+    arguments.visit_type(&block.self_ty);
+    block.trait_.iter().for_each(|(path, _)| arguments.visit_path(path));
+    arguments.0.retain(|name| generic_names(&block.generics).all(|generic| generic != name));
+    arguments.0
 }
 
 fn owner_name(block: Option<&ItemImpl>) -> Option<String> {

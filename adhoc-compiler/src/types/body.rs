@@ -42,7 +42,7 @@ impl<'a> Body<'a> {
         context.declare(&item.sig.generics);
         macros.visit_block(&item.block);
         let inferred = infer(&item, id.item, &context, &macros.0);
-        let sites = Sites::of(&item, &names, &inferred.trusted);
+        let sites = Sites::of(&item, &names, &inferred.passed);
         let (parameters, result) =
             (parameter_types(&item.sig, &context), context.result(&item.sig.output));
         let (generics, macros) = (context.generics, macros.0);

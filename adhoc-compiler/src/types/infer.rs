@@ -1,6 +1,6 @@
 //! The types of a body's expressions, in one pass from the declarations outward.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use syn::{BinOp, Block, Expr, FnArg, ItemFn, Lit, Macro, Pat, Stmt, UnOp};
 
 use super::calls::Named;
@@ -20,8 +20,8 @@ pub(super) struct Inferred {
     pub patterns: FxHashMap<*const Pat, Ty>,
     /// The calls that are certainly of annotated functions.
     pub routes: FxHashMap<*const Expr, Route>,
-    /// Their arguments, if they accept a closure that borrows a frame.
-    pub trusted: FxHashSet<*const Expr>,
+    /// Their arguments, and whether they accept a closure that borrows a frame.
+    pub passed: FxHashMap<*const Expr, bool>,
 }
 
 pub(super) struct Inference<'a> {

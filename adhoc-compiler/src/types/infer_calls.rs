@@ -202,10 +202,11 @@ impl<'a> Inference<'a> {
         }
         self.found.routes.extend(route.map(|route| (std::ptr::from_ref(expr), route)));
         let returns_closure = function.result.any(&|ty| matches!(ty, Ty::Parameter(..)));
-        if route.is_some() && function.takes_any_closure && !returns_closure {
-            self.found.trusted.extend(arguments.iter().map(|&argument| match argument {
-                Expr::Reference(reference) => std::ptr::from_ref(&*reference.expr),
-                _ => argument,
+        let takes_any = function.takes_any_closure;
+        if route.is_some() && !(takes_any && returns_closure) {
+            self.found.passed.extend(arguments.iter().map(|&argument| match argument {
+                Expr::Reference(reference) => (std::ptr::from_ref(&*reference.expr), takes_any),
+                _ => (std::ptr::from_ref(argument), takes_any),
             }));
         }
         closed(&function.result, &bindings)

@@ -16,6 +16,6 @@ mod written;
 pub use access::{Access, Step};
 pub use body::Body;
 pub use calls::{Callee, Named};
-pub use declarations::{Declarations, Owner};
+pub use declarations::{Declarations, Owner, Variant};
 pub use ty::{Bindings, Container, Integer, Ty};
 pub use written::Context;

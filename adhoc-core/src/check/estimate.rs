@@ -55,6 +55,21 @@ pub(super) fn estimate(mut f: impl FnMut(&[f64]) -> f64, point: &[f64], inputs: 
     best.value
 }
 
+/// The same by plain central differences, such as `(f(x + h) - 2 f(x) + f(x - h)) / h²`.
+pub(super) fn by_bumps(
+    mut f: impl FnMut(&[f64]) -> f64,
+    point: &[f64],
+    inputs: &[usize],
+    bumps: &[f64],
+) -> f64 {
+    // Two differences by half a bump make a second difference by a whole one.
+    let steps = inputs
+        .chunk_by(|a, b| a == b)
+        .flat_map(|run| run.chunks(2))
+        .flat_map(|pair| pair.iter().map(|&input| (input, bumps[input] / pair.len() as f64)));
+    quotient(&mut f, point, &steps.collect::<Vec<(usize, f64)>>()).value
+}
+
 /// One central difference in each input by its step, with the error that rounding alone gives it.
 fn quotient(f: &mut impl FnMut(&[f64]) -> f64, point: &[f64], steps: &[(usize, f64)]) -> Estimate {
     let Some((&(input, step), rest)) = steps.split_first() else {

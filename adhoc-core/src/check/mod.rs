@@ -15,7 +15,7 @@ pub use report::{Comparison, Report};
 use crate::heap::{String, Vec, format};
 use crate::kernel::Kernel;
 use crate::real::{Taylor, derivatives};
-use estimate::{estimate, scale};
+use estimate::{by_bumps, estimate, scale};
 
 /// A derivative is resolved down to this share of what the lower ones would lead one to expect.
 const RESOLUTION: f64 = 1e-6;
@@ -26,19 +26,11 @@ const RESOLUTION: f64 = 1e-6;
 ///
 /// If `order` is 0 or `point` is empty, and as [`derivatives`] does.
 pub fn generic(
-    mut f: impl for<'a> FnMut(&[Taylor<'a>]) -> Taylor<'a>,
+    f: impl for<'a> FnMut(&[Taylor<'a>]) -> Taylor<'a>,
     point: &[f64],
     order: usize,
 ) -> Report {
-    assert!(order > 0 && !point.is_empty(), "there is no derivative to check");
-    let all = derivatives(&mut f, point, order);
-    let entries: Vec<Vec<usize>> = all.iter().map(|(inputs, _)| inputs.to_vec()).collect();
-    let name = |position: usize| {
-        let inputs = entries[position].iter().map(|input| format!("_x[{input}]"));
-        format!("d{}", inputs.collect::<String>())
-    };
-    let numbers = |at: &[f64]| derivatives(&mut f, at, order).iter().map(|(_, x)| x).collect();
-    compare(numbers, point, &entries, name)
+    of_generic(f, point, order, None)
 }
 
 /// Checks every derivative that an annotated function's `eval` gives at `point`.
@@ -49,7 +41,62 @@ pub fn generic(
 /// # Panics
 ///
 /// If `point` has another length, or if an input is a slice: give [`generic`] that function's `apply`.
-pub fn annotated<K: Kernel>(mut eval: impl FnMut(&[f64]) -> K::Output, point: &[f64]) -> Report {
+pub fn annotated<K: Kernel>(eval: impl FnMut(&[f64]) -> K::Output, point: &[f64]) -> Report {
+    of_kernel::<K>(eval, point, None)
+}
+
+/// As [`annotated`], but against the values alone, with each input moved up and down by its bump.
+///
+/// Bumps of the size that a desk uses reach across the kinks of a tree or a simulation. So they
+/// show what those add to a Greek, which neither the code's derivatives nor small steps have.
+///
+/// # Panics
+///
+/// As [`annotated`] does, and unless each input has a positive bump.
+pub fn bumped<K: Kernel>(
+    eval: impl FnMut(&[f64]) -> K::Output,
+    point: &[f64],
+    bumps: &[f64],
+) -> Report {
+    of_kernel::<K>(eval, point, Some(bumps))
+}
+
+/// [`bumped`] for generic code, up to `order`.
+///
+/// # Panics
+///
+/// As [`generic`] does, and unless each input has a positive bump.
+pub fn generic_bumped(
+    f: impl for<'a> FnMut(&[Taylor<'a>]) -> Taylor<'a>,
+    point: &[f64],
+    order: usize,
+    bumps: &[f64],
+) -> Report {
+    of_generic(f, point, order, Some(bumps))
+}
+
+fn of_generic(
+    mut f: impl for<'a> FnMut(&[Taylor<'a>]) -> Taylor<'a>,
+    point: &[f64],
+    order: usize,
+    bumps: Option<&[f64]>,
+) -> Report {
+    assert!(order > 0 && !point.is_empty(), "there is no derivative to check");
+    let all = derivatives(&mut f, point, order);
+    let entries: Vec<Vec<usize>> = all.iter().map(|(inputs, _)| inputs.to_vec()).collect();
+    let name = |position: usize| {
+        let inputs = entries[position].iter().map(|input| format!("_x[{input}]"));
+        format!("d{}", inputs.collect::<String>())
+    };
+    let numbers = |at: &[f64]| derivatives(&mut f, at, order).iter().map(|(_, x)| x).collect();
+    compare(numbers, point, bumps, &entries, name)
+}
+
+fn of_kernel<K: Kernel>(
+    mut eval: impl FnMut(&[f64]) -> K::Output,
+    point: &[f64],
+    bumps: Option<&[f64]>,
+) -> Report {
     assert!(
         !K::HAS_SLICES,
         "an input of `{}` is a slice; use `check::generic` on `apply`",
@@ -64,16 +111,27 @@ pub fn annotated<K: Kernel>(mut eval: impl FnMut(&[f64]) -> K::Output, point: &[
     );
     let entry = |inputs: &&[u16]| inputs.iter().map(|&input| usize::from(input)).collect();
     let entries: Vec<Vec<usize>> = K::DERIVATIVES.iter().map(entry).collect();
-    compare(|at| K::numbers(&eval(at)), point, &entries, |position| K::OUTPUTS[position].into())
+    compare(
+        |at| K::numbers(&eval(at)),
+        point,
+        bumps,
+        &entries,
+        |position| K::OUTPUTS[position].into(),
+    )
 }
 
 /// `numbers` gives the derivative in each of `entries`, the first of which is the value.
 fn compare(
     mut numbers: impl FnMut(&[f64]) -> Vec<f64>,
     point: &[f64],
+    bumps: Option<&[f64]>,
     entries: &[Vec<usize>],
     name: impl Fn(usize) -> String,
 ) -> Report {
+    let fits = |bumps: &[f64]| {
+        bumps.len() == point.len() && bumps.iter().all(|bump| *bump > 0.0 && bump.is_finite())
+    };
+    assert!(bumps.is_none_or(fits), "each of the {} inputs needs a positive bump", point.len());
     let here = numbers(point);
     let mut seen: BTreeMap<Vec<u64>, Vec<f64>> = BTreeMap::new();
     let comparison = |position: usize| {
@@ -83,15 +141,19 @@ fn compare(
             .collect();
         let (nearest, rest) =
             lower.iter().min_by_key(|(_, rest)| rest.len()).expect("the value is below any");
-        let sample = |at: &[f64]| {
+        let mut sample = |at: &[f64], position: usize| {
             let key = at.iter().map(|x| x.to_bits()).collect();
-            seen.entry(key).or_insert_with(|| numbers(at))[*nearest]
+            seen.entry(key).or_insert_with(|| numbers(at))[position]
+        };
+        let difference = match bumps {
+            Some(bumps) => by_bumps(|at| sample(at, 0), point, &entries[position], bumps),
+            None => estimate(|at| sample(at, *nearest), point, rest),
         };
         let sizes = lower.iter().map(|(k, rest)| {
             here[*k].abs() / rest.iter().map(|&input| scale(point[input])).product::<f64>()
         });
         let floor = RESOLUTION * sizes.fold(0.0, f64::max);
-        Comparison::new(name(position), here[position], estimate(sample, point, rest), floor)
+        Comparison::new(name(position), here[position], difference, floor)
     };
     Report::new((1..entries.len()).map(comparison).collect())
 }

@@ -13,6 +13,8 @@ mod plan;
 
 mod recorder;
 
+mod detached;
+
 mod registry;
 
 mod identity;
@@ -21,6 +23,7 @@ mod differences;
 
 pub(crate) mod verdict;
 
+pub use detached::Detached;
 pub use differences::differences;
 pub use expected::{Expected, fields};
 pub use identity::{Differs, Probe, Same, TakesOne, TakesThree, TakesTwo, holds};

@@ -12,6 +12,9 @@ pub trait Plan {
     /// How many slots each table of the log has in a record.
     const WIDTHS: &[usize] = &[];
 
+    /// Whether it taps a closure that finds its frame through the thread.
+    const HAS_DETACHED: bool = false;
+
     /// The slot for a site's value, or at a loop for its count of rounds. Readings 1 and 2 are for
     /// a pair of numbers; at a loop, 2 is for the record that its round 0 has or would have.
     #[inline]

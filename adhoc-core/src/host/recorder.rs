@@ -17,7 +17,7 @@ use crate::kernel::UNFILLED;
 pub type Log = Vec<Vec<f64>>;
 
 /// What the frames of one run share.
-struct Run<'a> {
+pub(super) struct Run<'a> {
     slots: &'a [Cell<f64>],
     log: Option<&'a RefCell<Log>>,
     /// The frame and the record for the closure that is about to be called.
@@ -26,6 +26,25 @@ struct Run<'a> {
     checked: Option<Cell<u32>>,
     /// How many macros that could hide an exit have begun and not ended.
     open: Cell<usize>,
+}
+
+impl<'a> Run<'a> {
+    #[inline(always)]
+    pub fn new(slots: &'a [Cell<f64>], log: Option<&'a RefCell<Log>>, checks: bool) -> Self {
+        Self {
+            slots,
+            log,
+            announced: Cell::new((UNTRACED, 0)),
+            checked: checks.then(Cell::default),
+            open: Cell::new(0),
+        }
+    }
+
+    /// A frame from which nothing is wanted.
+    #[inline(always)]
+    pub fn untraced<P>(&'a self, plan: P) -> Frame<'a, P> {
+        Frame { id: UNTRACED, record: 0, run: self, plan }
+    }
 }
 
 /// Runs `host` in the first frame of plan `P`. Returns which checks of types it made, if it `checks`.
@@ -42,14 +61,13 @@ pub(crate) fn record<P: Plan + Copy + Default, F>(
 ) -> Result<u32, F> {
     let tables = (!P::WIDTHS.is_empty()).then(|| RefCell::new(vec![Vec::new(); P::WIDTHS.len()]));
     let slots = Cell::from_mut(slots).as_slice_of_cells();
-    let run = Run {
-        slots,
-        log: tables.as_ref(),
-        announced: Cell::new((UNTRACED, 0)),
-        checked: checks.then(Cell::default),
-        open: Cell::new(0),
-    };
-    host(Frame { id: 0, record: 0, run: &run, plan: P::default() })?;
+    let run = Run::new(slots, tables.as_ref(), checks);
+    let first = Frame { id: 0, ..run.untraced(P::default()) };
+    if P::HAS_DETACHED {
+        super::detached::within(run.untraced(P::default().tables()), || host(first))?;
+    } else {
+        host(first)?;
+    }
     assert!(
         run.open.get() == 0,
         "a macro hid a `return`, `break` or `continue` from the kernel; write that exit out"

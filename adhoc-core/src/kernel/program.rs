@@ -97,7 +97,7 @@ pub fn eval<K: Program<P, S, O>, const P: usize, const S: usize, const O: usize>
     if const { K::OPERATIONS >= LEAST_DISPATCHED }
         && let Some(simd) = crate::processor::best().as_avx2()
     {
-        let zero = crate::simd::fused::Fused(0.0, simd);
+        let zero = crate::simd::fused::Fused::<_>(0.0, simd);
         return zero.enable(
             #[inline(always)]
             || {

@@ -17,8 +17,9 @@ use crate::typenum::Unsigned;
 /// After so many vectors in a row have diverged, the rest of a block goes row by row.
 const MOST_DIVERGED: usize = 2;
 
-/// Every output of one row. `N` is their number, unless an input is a list.
-pub fn eval<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize>(
+/// Every output of one row. `N` is their number, unless an input is a list. With `IS_LANE` they have the
+/// bits that they would have in a vector of rows.
+pub fn eval<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize, const IS_LANE: bool>(
     row: &mut Row<K, S, O, B, F>,
     borrowed: &mut B,
     outputs: impl FnOnce(&[f64]),
@@ -27,7 +28,7 @@ pub fn eval<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize>(
     row.finish(borrowed, |row| {
         if const { K::HAS_JETS } {
             let mut outcome = Ok(());
-            SimdLevel::current().dispatch_row(Alone::<K, _, N> {
+            SimdLevel::current().dispatch_row::<IS_LANE>(Alone::<K, _, N> {
                 row,
                 outputs: &mut fixed,
                 outcome: &mut outcome,
@@ -134,7 +135,10 @@ pub fn eval_block<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize>(
             {
                 Some(_) if is_checking::<K>() && row.host(borrowed).is_err() => {}
                 Some(mut outputs) => (compare(&row, &mut outputs), store(&outputs)).1,
-                None => drop(eval::<K, S, O, B, F, N>(&mut row, borrowed, store)),
+                None if const { K::HAS_LANES } => {
+                    drop(eval::<K, S, O, B, F, N, true>(&mut row, borrowed, store))
+                }
+                None => drop(eval::<K, S, O, B, F, N, false>(&mut row, borrowed, store)),
             }
         }
     }

@@ -23,7 +23,7 @@ use core::ops::Range;
 pub use buffer::{Buffer, Item, Nested, Storage};
 pub(crate) use generic::{apply, eval_on};
 pub(crate) use jets::{eval, eval_block};
-pub use mode::{Mode, agreed, from_rows, mask, uniform};
+pub use mode::{Mode, STRIPES, agreed, from_rows, mask, uniform};
 pub(crate) use row::Row;
 pub use row::{Inputs, Reader};
 pub use table::Table;

@@ -5,6 +5,10 @@ use core::cell::Cell;
 use super::Stop;
 use crate::number::{Number, Packed, inlined};
 
+/// The rounds of one row's vector. Rows in lanes keep as many partial sums, so that a row's terms are added
+/// in the same order either way.
+pub const STRIPES: usize = 8;
+
 /// The numbers that a program runs on.
 pub trait Mode: Copy {
     /// A number of each row.
@@ -37,8 +41,10 @@ pub trait Mode: Copy {
     fn first(self, count: i64) -> <Self::Rounds as Number>::Mask {
         self.counted().below(self.counted().splat(count as f64))
     }
-    /// The sum over the rounds.
-    fn total(self, all: Self::Rounds) -> Self::Row;
+    /// Which partial sum the rounds from `first` on go into.
+    fn stripe(first: i64) -> usize;
+    /// The sum of those.
+    fn total(self, stripes: &[Self::Rounds; STRIPES]) -> Self::Row;
 }
 
 /// One round at a time.
@@ -58,7 +64,14 @@ impl<L: Number> Mode for Rows<L> {
         fn load(self, cells: &[Cell<L>]) -> L { cells[0].get() }
         fn store(self, cells: &[Cell<L>], all: L) { cells[0].set(all) }
         fn counted(self) -> L { self.0.splat(0.0) }
-        fn total(self, all: L) -> L { all }
+        fn stripe(first: i64) -> usize { first as usize % STRIPES }
+        fn total(self, stripes: &[L; STRIPES]) -> L {
+            let mut total = stripes[0];
+            for &stripe in &stripes[1..] {
+                total = total + stripe;
+            }
+            total
+        }
     }
 }
 
@@ -77,7 +90,7 @@ impl<L: Number, V: Packed> Mode for OneRow<L, V> {
         fn put(all: &mut V, round: i64, number: L) { all.set_row(round as usize % V::WIDTH, number.row(0)) }
         fn take(self, all: &V, round: i64) -> L { self.0.splat(all.as_slice()[round as usize % V::WIDTH]) }
         fn load(self, cells: &[Cell<L>]) -> V {
-            let mut numbers = [0.0; 8];
+            let mut numbers = [0.0; STRIPES];
             for round in 0..V::WIDTH {
                 numbers[round] = cells[round].get().row(0);
             }
@@ -89,7 +102,8 @@ impl<L: Number, V: Packed> Mode for OneRow<L, V> {
             }
         }
         fn counted(self) -> V { self.1.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..V::WIDTH]) }
-        fn total(self, all: V) -> L { self.0.splat(all.as_slice().iter().sum()) }
+        fn stripe(_: i64) -> usize { 0 }
+        fn total(self, stripes: &[V; STRIPES]) -> L { self.0.splat(stripes[0].as_slice().iter().sum()) }
     }
 }
 

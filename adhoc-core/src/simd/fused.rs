@@ -7,13 +7,14 @@ use fearless_simd::Simd;
 use crate::number::{Number, inlined};
 use crate::rules::{Binary, Unary};
 
-/// An `f64` with the functions of `f64`, and proof of the instruction set `S`.
+/// An `f64` with the functions of `f64`, and proof of the instruction set `S`. With `IS_LANE` it has
+/// those of a vector instead, and so the bits that it would have as a lane of one.
 #[derive(Clone, Copy)]
-pub(crate) struct Fused<S>(pub f64, pub S);
+pub(crate) struct Fused<S, const IS_LANE: bool = false>(pub f64, pub S);
 
 macro_rules! operators {
     ($($operator:ident $method:ident),*) => {$(
-        impl<S> $operator for Fused<S> {
+        impl<S, const IS_LANE: bool> $operator for Fused<S, IS_LANE> {
             type Output = Self;
             inlined! {
                 fn $method(self, other: Self) -> Self { Self(self.0.$method(other.0), self.1) }
@@ -23,17 +24,44 @@ macro_rules! operators {
 }
 operators!(Add add, Sub sub, Mul mul, Div div);
 
-impl<S> Neg for Fused<S> {
+impl<S, const IS_LANE: bool> Neg for Fused<S, IS_LANE> {
     type Output = Self;
     inlined! {
         fn neg(self) -> Self { Self(-self.0, self.1) }
     }
 }
 
-impl<S: Simd> Number for Fused<S> {
+impl<S: Simd, const IS_LANE: bool> Fused<S, IS_LANE> {
+    #[inline(always)]
+    fn spread(self) -> impl Number {
+        super::vector::native(self.1, self.0)
+    }
+}
+
+/// The functions that a vector has its own code for.
+macro_rules! as_in_vectors {
+    ($($name:ident $op:ident $(($other:ident))?),*) => {
+        inlined! {$(
+            fn $name(self $(, $other: Self)?) -> Self {
+                let vector = self.spread();
+                self.splat(match IS_LANE {
+                    true => vector.$name($(vector.splat($other.0))?).row(0),
+                    false => $op::$name(self.0 $(, $other.0)?),
+                })
+            }
+        )*}
+    };
+}
+
+impl<S: Simd, const IS_LANE: bool> Number for Fused<S, IS_LANE> {
     type Mask = bool;
 
     const PLAIN_ROWS: usize = 1;
+
+    as_in_vectors!(
+        exp Unary, ln Unary, erf Unary, erfc Unary, erfcx Unary, gaussian Unary, norm_cdf Unary,
+        norm_pdf Unary, norm_inv Unary, powf Binary(other), max Binary(other), min Binary(other)
+    );
 
     inlined! {
         fn row(self, _: usize) -> f64 { self.0 }
@@ -53,6 +81,9 @@ impl<S: Simd> Number for Fused<S> {
             self.splat(f(self.0, other.0))
         }
         fn normals<const N: usize>(x: [Self; N], wants_densities: bool) -> [[Self; N]; 2] {
+            if IS_LANE {
+                return [x.map(Self::norm_cdf), x.map(Self::norm_pdf)];
+            }
             f64::normals(x.map(|x| x.0), wants_densities).map(|half| half.map(|y| x[0].splat(y)))
         }
     }

@@ -113,20 +113,25 @@ impl SimdLevel {
         }
     }
 
-    /// One row gains nothing from more than AVX2, which saves a copy of its code.
+    /// One row gains nothing from more than AVX2, which saves a copy of its code. With `IS_LANE`, its
+    /// functions have the bits of those that [`Self::dispatch`] offers.
     #[inline]
-    pub(crate) fn dispatch_row(self, job: impl RowJob) {
+    pub(crate) fn dispatch_row<const IS_LANE: bool>(self, job: impl RowJob) {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         if let Some(simd) = best().as_avx2().filter(|_| self != Self::PORTABLE) {
             return super::vector::run_row::<_, fearless_simd::f64x8<_>>(
                 simd,
-                super::fused::Fused(0.0, simd),
+                super::fused::Fused::<_, IS_LANE>(0.0, simd),
                 job,
             );
         }
         #[cfg(target_arch = "aarch64")]
         if let Some(simd) = best().as_neon().filter(|_| self != Self::PORTABLE) {
-            return super::vector::run_row::<_, fearless_simd::f64x4<_>>(simd, 0.0_f64, job);
+            return super::vector::run_row::<_, fearless_simd::f64x8<_>>(
+                simd,
+                super::fused::Fused::<_, IS_LANE>(0.0, simd),
+                job,
+            );
         }
         job.run(0.0_f64, 0.0_f64);
     }

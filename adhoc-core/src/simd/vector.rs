@@ -31,6 +31,11 @@ pub(super) fn run<S: Simd, Double: Doubles<S>>(simd: S, job: impl Job) {
     );
 }
 
+#[inline(always)]
+pub(super) fn native<S: Simd>(simd: S, value: f64) -> impl Number {
+    Vector::of(S::f64s::splat(simd, value))
+}
+
 pub(super) fn run_row<S: Simd, Double: Doubles<S>>(simd: S, row: impl Number, job: impl RowJob) {
     simd.vectorize(
         #[inline(always)]

@@ -1,4 +1,4 @@
-//! Two functions of your own, for Python: `pip install .`, then `import my_pricer`.
+//! Pricers of your own, for Python: `pip install .`, then `import my_pricer`.
 
 use adhoc::prelude::*;
 use pyo3::prelude::*;
@@ -25,8 +25,34 @@ fn bond(rate: f64, terms: &Terms, times: &[f64]) -> f64 {
     terms.coupon * annuity + terms.redemption * (-rate * times[times.len() - 1]).exp()
 }
 
+#[differentiable]
+#[derive(serde::Deserialize)]
+struct Swap {
+    fixed: f64,
+    spread: Option<f64>,
+    discounts: Vec<f64>,
+}
+
+#[differentiable]
+struct Legs {
+    fixed: f64,
+    floating: f64,
+}
+
+#[differentiable]
+impl Swap {
+    /// A method has the name of its module, `swap_legs`. A row that fails is NaN.
+    #[differentiate(wrt = [self.spread, self.discounts])]
+    fn legs(&self) -> Option<Legs> {
+        let (annuity, last) = (self.discounts.iter().sum::<f64>(), self.discounts.last()?);
+        let floating = 1.0 - last + self.spread.unwrap_or(0.0) * annuity;
+        Some(Legs { fixed: self.fixed * annuity, floating })
+    }
+}
+
 #[pymodule]
 fn my_pricer(module: &Bound<'_, PyModule>) -> PyResult<()> {
     adhoc_python::add::<margrabe::Kernel>(module)?;
+    adhoc_python::add::<swap_legs::Kernel>(module)?;
     adhoc_python::add::<bond::Kernel>(module)
 }

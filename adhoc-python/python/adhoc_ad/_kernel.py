@@ -63,11 +63,14 @@ def _cells(arguments: Arguments, name: str, form: str, is_keyword: bool) -> NDAr
 
 
 def _gathered(arguments: Arguments, name: str) -> Any:
-    """Its column, or else a dict for each row from columns such as `name.field`."""
+    """Its column, or else a dict for each row from columns such as `name.field`, or for `self` just `field`."""
     headings = [str(heading) for heading in arguments.table.names] if arguments.table else []
-    fields = {heading.removeprefix(f"{name}.").split(".")[0] for heading in headings if heading.startswith(f"{name}.")}
+    prefix = f"{name}."
+    if name == "self" and not any(heading.startswith(prefix) for heading in headings):
+        prefix = ""
+    fields = {heading.removeprefix(prefix).split(".")[0] for heading in headings if heading.startswith(prefix)}
     if not fields or name in headings:
         return arguments.column(name)
-    columns = [_gathered(arguments, f"{name}.{field}") for field in fields]
+    columns = [_gathered(arguments, prefix + field) for field in fields]
     lists = [plain(column) if (cells := as_list(column)) is None else cells for column in columns]
     return [dict(zip(fields, row, strict=True)) for row in zip(*lists, strict=True)]

@@ -74,7 +74,8 @@ impl Scheduler<'_> {
             partial.insert(id);
             pending.extend(&self.users[id.index()]);
         }
-        partial.contains(&next)
+        next != held
+            && partial.contains(&next)
             && partial.iter().all(|&id| self.reads[id.index()] == usize::from(id == next))
     }
 }

@@ -117,6 +117,9 @@ pub(super) fn in_sequence(chain: &mut Expr) {
         "flat_map_iter" => "flat_map".to_owned(),
         name => name.replace("par_", ""),
     };
+    if name == "zip" || name == "chain" {
+        args.iter_mut().for_each(in_sequence);
+    }
     *method = Ident::new(&name, method.span());
     in_sequence(receiver);
 }

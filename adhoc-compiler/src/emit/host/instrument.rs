@@ -129,7 +129,8 @@ impl Taps<'_> {
     /// Rewrites what is inside `expr`.
     fn operands(&mut self, expr: &mut Expr) {
         let (frame, control) = (frame(), self.control(expr));
-        let site = control.as_ref().map(|control| &control.0);
+        let (site, is_detached) =
+            (control.as_ref().map(|control| &control.0), self.sites.is_detached(expr));
         match expr {
             Expr::Closure(closure) => {
                 let bindings: TokenStream =
@@ -138,8 +139,10 @@ impl Taps<'_> {
                 self.visit_expr_mut(&mut closure.body);
                 if let Some(site) = site {
                     let (body, id) = (&closure.body, self.id);
+                    let runtime = runtime();
+                    let found = is_detached.then(|| quote!(let #frame = #runtime::Detached::current(); let #frame = #frame.frame();));
                     *closure.body = Expr::Verbatim(
-                        quote!({ let #frame = #frame.closure(#id, #site); #bindings #body }),
+                        quote!({ #found let #frame = #frame.closure(#id, #site); #bindings #body }),
                     );
                 }
             }

@@ -6,6 +6,7 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use syn::Type;
+use syn::ext::IdentExt;
 
 use crate::emit::module::{numbered, shaped};
 use crate::request::{Parameter, Request, Wrapper};
@@ -65,12 +66,15 @@ pub(super) fn implementation(request: &Request) -> Option<TokenStream> {
             })
         }
     };
+    let function =
+        if request.owner.is_some() { module.unraw().to_string() } else { request.name.clone() };
     let described = request.parameters.iter().map(|parameter| {
         let (name, form) = (parameter.text(), form(parameter));
         quote!((#name, #tabular::Form::#form))
     });
     Some(quote! {
         impl<__S: #tabular::Source> #tabular::Tabular<__S> for #module::Kernel where #(#bounds),* {
+            const FUNCTION: &'static str = #function;
             const PARAMETERS: &'static [(&'static str, #tabular::Form)] = &[#(#described),*];
 
             fn run(__source: &mut __S) -> ::core::result::Result<#tabular::Named, __S::Error> {

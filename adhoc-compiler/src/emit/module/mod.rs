@@ -9,7 +9,7 @@ mod signature;
 mod sliced;
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, format_ident, quote};
 use rustc_hash::FxHashSet;
 use syn::{Ident, ItemFn, Visibility};
 
@@ -21,20 +21,37 @@ use crate::request::Request;
 use crate::syntax::{Names, conditions, identifier, literal, runtime};
 
 /// The module itself, which is declared before the types in the function's signature are known.
+///
+/// A `short` name comes through a glob, so that it is an error only if two modules have it and it is used.
 pub fn shell(
-    name: &Ident,
+    (name, short): (&Ident, Option<&Ident>),
     function: &ItemFn,
     visibility: &Visibility,
     contents: &TokenStream,
 ) -> TokenStream {
     let (doc, conditions) =
         (format!("The derivatives of `{}`.", function.sig.ident), conditions(&function.attrs));
+    let module = |visibility: &dyn ToTokens| {
+        quote! {
+            #(#conditions)*
+            #[doc = #doc]
+            #[allow(dead_code, unreachable_pub, non_snake_case, non_camel_case_types)]
+            #[allow(clippy::too_many_arguments, clippy::type_complexity, clippy::pedantic)]
+            #visibility mod #name { #contents }
+        }
+    };
+    let Some(short) = short else { return module(visibility) };
+    let (outer, module) = (format_ident!("__adhoc_{name}"), module(&quote!(pub)));
     quote! {
         #(#conditions)*
-        #[doc = #doc]
-        #[allow(dead_code, unreachable_pub, non_snake_case, non_camel_case_types)]
-        #[allow(clippy::too_many_arguments, clippy::type_complexity, clippy::pedantic)]
-        #visibility mod #name { #contents }
+        #[allow(unused_imports, unreachable_pub, non_snake_case)]
+        mod #outer {
+            #module
+            pub use self::#name as #short;
+        }
+        #(#conditions)*
+        #[allow(unused_imports, unreachable_pub, ambiguous_glob_reexports, clippy::wildcard_imports)]
+        #visibility use #outer::*;
     }
 }
 

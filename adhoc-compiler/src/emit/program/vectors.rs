@@ -37,12 +37,14 @@ impl Writer<'_> {
         );
         let (names, totals): (Vec<Ident>, Vec<Ident>) =
             (names.collect(), sums.registers.iter().map(|pair| held(pair.0)).collect());
+        let stripes: Vec<Ident> =
+            sums.registers.iter().map(|pair| format_ident!("stripes_{}", pair.0)).collect();
         let registers = sums.registers.iter().map(|pair| register_name(pair.0));
         let nexts = sums.registers.iter().map(|pair| vector(pair.1));
         quote! {{
             let (count, mut first): (i64, i64) = (#count, 0);
             #fixed
-            #(let mut #totals = zero;)*
+            #(let mut #stripes = [zero; STRIPES];)*
             while first < count {
                 let rounds = Ord::min(M::ROUNDS, count - first);
                 for lane in 0..rounds {
@@ -50,13 +52,14 @@ impl Writer<'_> {
                     #body
                     #put
                 }
-                let (lanes, is_round) = (zero, mode.first(rounds));
+                let (lanes, is_round, stripe) = (zero, mode.first(rounds), M::stripe(first));
+                #(let #totals = #stripes[stripe];)*
                 let (#(#names,)*);
                 #(#names = #values;)*
-                #(#totals = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
+                #(#stripes[stripe] = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
                 first += M::ROUNDS;
             }
-            #(#registers = #registers + mode.total(#totals);)*
+            #(#registers = #registers + mode.total(&#stripes);)*
         }}
     }
 

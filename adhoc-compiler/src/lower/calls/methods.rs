@@ -406,7 +406,9 @@ impl<'a> Lowerer<'a> {
                 "it has no derivative rule; add `#[differentiable]` to its `impl` if that is yours, and otherwise call it from a function \
                  with `#[differentiable(derivatives = ...)]` or `#[differentiable(finite_differences)]`"
             }
-            _ if Methods::EDITS.has(name) && *receiver.ty().peeled() == Ty::Unknown => {
+            _ if (Methods::EDITS.has(name) || Methods("push_back push_front entry").has(name))
+                && *receiver.ty().peeled() == Ty::Unknown =>
+            {
                 "what it is called on is not known to be a list; keep such values in a local `Vec`, as in `let mut values: Vec<f64> = ...`"
             }
             _ => {

@@ -18,7 +18,9 @@ use super::exposure::STATICS;
 use super::hosted::Hosted;
 use super::value::{Kind, Value, positional};
 use super::variants::{NONE, SOME};
-use crate::syntax::{Role, as_name, is_camel_case, text, type_arguments, unwrapped, vec_contents};
+use crate::syntax::{
+    ItemPath, Role, as_name, is_camel_case, text, type_arguments, unwrapped, vec_contents,
+};
 use crate::types::{Container, Named, Ty};
 
 /// The most expressions that a call with no derivatives is written out to.
@@ -99,12 +101,13 @@ impl<'a> Lowerer<'a> {
         ty: Ty,
         message: impl FnOnce() -> String,
     ) -> Value<'a> {
+        let stashed = self.stashed();
         match self.opaque(arguments, ty, "", message) {
-            Value::Hosted(hosted) if arguments.is_empty() => Hosted {
-                origins: [&hosted.origins[..], &[STATICS.to_owned()]].concat(),
-                ..(*hosted).clone()
+            Value::Hosted(hosted) => {
+                let statics = arguments.is_empty().then(|| STATICS.to_owned());
+                let origins = hosted.origins.iter().cloned().chain(statics).collect();
+                Hosted { origins, refusal: hosted.refusal.or(stashed), ..(*hosted).clone() }.value()
             }
-            .value(),
             value => value,
         }
     }
@@ -207,6 +210,9 @@ impl<'a> Lowerer<'a> {
                 );
                 return self.opaque(call.arguments, ty, "new", || message);
             }
+            _ if !ItemPath::can_export(last) => {
+                "an attribute cannot be found under this name, which means something else to rustc; rename it"
+            }
             _ if self.here.body.names.globs_functions => {
                 "a glob `use` in this function hides what it is; move that `use` out of the function"
             }
@@ -232,6 +238,14 @@ impl<'a> Lowerer<'a> {
         } else {
             ""
         };
-        self.unseen_call(call.arguments, ty, || format!("`{name}` is given a differentiated value, and the kernel cannot see into it; {advice}{solver}"))
+        let value = self.unseen_call(call.arguments, ty, || format!("`{name}` is given a differentiated value, and the kernel cannot see into it; {advice}{solver}"));
+        // It is called only for its effect, and has nowhere but a static to keep the number.
+        let is_dropped = call.expr.is_some_and(|expr| std::ptr::eq(expr, self.statement));
+        if is_dropped
+            && call.arguments.iter().any(|argument| argument.is_float() && self.is_active(argument))
+        {
+            self.stash(&format!("`{name}` is given a differentiated value, which it may keep in a static for a later call to read; add `#[differentiable]` to it, or to the functions that are called after it"));
+        }
+        value
     }
 }

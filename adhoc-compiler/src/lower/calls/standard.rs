@@ -7,6 +7,7 @@ use crate::form::{Doubt, Expected};
 use crate::lower::Lowerer;
 use crate::lower::given::MAX_LENGTH;
 use crate::lower::hosted::Hosted;
+use crate::lower::library::Models;
 use crate::lower::lists::List;
 use crate::lower::value::{Kind, Value};
 use crate::syntax::{Methods, Role, segments};
@@ -133,9 +134,14 @@ impl<'a> Lowerer<'a> {
                 Some(self.empty_list((**item).clone(), Container::Vec).value())
             }
             (Ty::List(item, Container::Foreign), "zeros", [length @ Value::Whole(..)])
-                if matches!(**item, Ty::F64 | Ty::Unknown) =>
+                if matches!(**item, Ty::F64 | Ty::Unknown) || item.is_complex() =>
             {
-                let (zero, length) = (Value::Literal(self.graph.constant(0.0)), self.whole(length));
+                let (zero, length) = (self.graph.constant(0.0), self.whole(length));
+                let zero = if item.is_complex() {
+                    self.modelled(Models::Complex, "from", &[Value::Number(zero)])?
+                } else {
+                    Value::Literal(zero)
+                };
                 self.doubt(Doubt::First);
                 Some(self.repeated(&zero, length, Container::Foreign))
             }

@@ -4,6 +4,7 @@ use adhoc_core::rules::{Binary, Unary};
 use syn::{Expr, ExprCall, ExprMethodCall, Ident};
 
 use super::Role;
+use super::closures::Callers;
 use super::walk::{Use, Walk};
 use crate::syntax::desugar::{is_find_root, vec_contents};
 use crate::syntax::methods::{Methods, is_parallel};
@@ -43,9 +44,15 @@ impl Walk<'_> {
                 self.add(argument, Role::Control, false);
             }
             match argument {
-                Expr::Closure(_) => {
-                    self.closure(argument, library == "array::from_fn" || is_find_root(call))
+                _ if Methods("Box::new Rc::new Arc::new").has(&library)
+                    && let Some(closure) = as_closure(argument) =>
+                {
+                    self.closure(closure, Callers::Anyone)
                 }
+                Expr::Closure(_) if library == "array::from_fn" || is_find_root(call) => {
+                    self.closure(argument, Callers::Here)
+                }
+                Expr::Closure(_) => self.closure(argument, Callers::Counted),
                 _ if library.starts_with("iter::") => self.expr(argument, Use::Consumed),
                 _ => self.expr(argument, Use::Passed),
             }
@@ -62,6 +69,11 @@ impl Walk<'_> {
             self.expr(&call.receiver, if is_wanted { Use::Receiver } else { Use::Object });
             return call.args.iter().for_each(|argument| self.expr(argument, Use::Value));
         }
+        // The last call of a chain speaks for all of it.
+        let outer = self.sequences;
+        if usage != Use::Consumed || !outer {
+            self.sequences = has_sequential_twin(expr);
+        }
         // A closure that has a frame borrows it, so must be done with before the frame is.
         let is_iterator = self.iterators.includes(&call.receiver);
         let is_consumed = usage == Use::Consumed
@@ -75,7 +87,7 @@ impl Walk<'_> {
             || Methods::CONSUMERS.has(name)
             || Methods::SHARED_CONSUMERS.has(name);
         let runs_here = (is_consumed && is_known || is_array_map || Methods::OPTIONAL.has(name))
-            && !is_parallel(expr);
+            && (!is_parallel(expr) || self.sequences);
         if Methods::MEASURED.has(name) || Methods::OPTIONAL.has(name) {
             self.measure(&call.receiver, Role::Length, !is_parallel(expr));
         }
@@ -89,7 +101,8 @@ impl Walk<'_> {
         self.expr(&call.receiver, chain);
         for (position, argument) in call.args.iter().enumerate() {
             match (argument, name.to_string().as_str()) {
-                (Expr::Closure(_), _) => self.closure(argument, runs_here),
+                (Expr::Closure(_), _) if runs_here => self.closure(argument, Callers::Here),
+                (Expr::Closure(_), _) => self.closure(argument, Callers::Counted),
                 (_, "extend") => self.expr(argument, Use::Consumed),
                 (_, "zip" | "chain") => {
                     // Not always safe, since the argument's type need not be known yet.
@@ -102,7 +115,30 @@ impl Walk<'_> {
                 _ => self.expr(argument, Use::Passed),
             }
         }
+        self.sequences = outer;
     }
+}
+
+/// The closure that `expr` is, inside any braces.
+fn as_closure(expr: &Expr) -> Option<&Expr> {
+    match unwrapped(expr) {
+        closure @ Expr::Closure(_) => Some(closure),
+        Expr::Block(block) if let [syn::Stmt::Expr(inner, None)] = &block.block.stmts[..] => {
+            as_closure(inner)
+        }
+        _ => None,
+    }
+}
+
+/// Whether a chain of rayon's still compiles once its source is a plain iterator.
+fn has_sequential_twin(chain: &Expr) -> bool {
+    let Expr::MethodCall(call) = unwrapped(chain) else { return false };
+    if call.method == "into_par_iter" {
+        return matches!(unwrapped(&call.receiver), Expr::Range(_));
+    }
+    Methods("par_iter par_iter_mut").has(&call.method)
+        || Methods("map filter enumerate copied cloned for_each sum collect").has(&call.method)
+            && has_sequential_twin(&call.receiver)
 }
 
 fn is_float_method(name: &Ident) -> bool {

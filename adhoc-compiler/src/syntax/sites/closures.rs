@@ -1,4 +1,6 @@
 //! Which closures are safe to tap. Taps borrow a frame, so such a closure cannot go everywhere.
+//!
+//! One that has to is *detached*: it captures nothing more, and finds its frame through its thread.
 
 use quote::ToTokens;
 use syn::visit::{self, Visit};
@@ -6,22 +8,41 @@ use syn::{Expr, Ident, Item};
 
 use super::Role;
 use super::walk::{Use, Walk};
+use crate::syntax::Methods;
 use crate::syntax::mentions::Mentions;
 use crate::syntax::methods::is_parallel;
 use crate::syntax::questions::{as_name, identifiers};
 
+/// What may call a closure, as far as its place shows.
+#[derive(Clone, Copy)]
+pub(super) enum Callers {
+    /// Only code that runs on this thread, and is done before the closure's frame is.
+    Here,
+    /// An iterator or a method that may keep it. The frame counts the calls.
+    Counted,
+    /// It is put on the heap, perhaps to be `Send` or `'static`.
+    Anyone,
+    Unknown,
+}
+
 impl Walk<'_> {
-    pub fn closure(&mut self, expr: &Expr, is_safe: bool) {
+    pub fn closure(&mut self, expr: &Expr, kind: Callers) {
         let Expr::Closure(closure) = expr else { return };
-        let is_safe = is_safe || self.trusted.contains(&std::ptr::from_ref(expr));
-        // A closure that is returned like this could borrow nothing.
         let result = identifiers(self.function.sig.output.to_token_stream());
-        let must_own = result.iter().any(|word| word == "dyn" || word == "static" || word == "fn");
-        if must_own && !is_safe {
-            return;
-        }
+        let returns = |words: Methods| result.iter().any(|word| words.has(word));
+        let must_own = returns(Methods("dyn static fn"));
+        let (is_safe, is_detached) = match (kind, self.passed.get(&std::ptr::from_ref(expr))) {
+            (Callers::Here, _) | (_, Some(true)) => (true, false),
+            (Callers::Anyone, _) | (_, Some(false)) => (true, true),
+            (Callers::Unknown, _) if must_own || returns(Methods("Fn FnMut FnOnce")) => {
+                (true, true)
+            }
+            (Callers::Counted, _) if must_own => return,
+            _ => (false, false),
+        };
         let outer = self.is_safe;
         self.is_safe &= is_safe;
+        self.sites.detached.extend(self.sites.spot(expr).filter(|_| is_detached));
         self.add(expr, Role::Control, true);
         closure.inputs.iter().for_each(|input| self.pattern(input, false));
         self.expr(&closure.body, Use::Value);
@@ -38,7 +59,8 @@ impl Walk<'_> {
                     Expr::Call(call) if as_name(&call.func) == Some(self.0) => {
                         call.args.iter().for_each(|argument| self.visit_expr(argument));
                     }
-                    Expr::Path(_) if self.2.trusted.contains(&std::ptr::from_ref(expr)) => {}
+                    Expr::Path(_)
+                        if self.2.passed.get(&std::ptr::from_ref(expr)) == Some(&true) => {}
                     Expr::MethodCall(_) if is_parallel(expr) => {
                         self.1 |= Mentions::of(expr).free.iter().any(|used| used.name == *self.0);
                     }

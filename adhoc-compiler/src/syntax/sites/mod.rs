@@ -86,20 +86,23 @@ pub struct Sites {
     patterns: FxHashMap<*const Pat, Spot>,
     modes: FxHashMap<Spot, Mode>,
     measures: FxHashMap<Spot, Measure>,
+    /// The closures that find their frames through their thread.
+    detached: FxHashSet<Spot>,
     /// Every site, and whether it is safe.
     all: FxHashMap<Site, bool>,
 }
 
 impl Sites {
-    /// `trusted` are the arguments that go to annotated functions which accept any closure.
-    pub fn of(function: &ItemFn, names: &Names, trusted: &FxHashSet<*const Expr>) -> Self {
+    /// `passed` are the arguments of annotated functions, and whether each accepts any closure.
+    pub fn of(function: &ItemFn, names: &Names, passed: &FxHashMap<*const Expr, bool>) -> Self {
         let mut sites = Self::default();
         sites.visit_item_fn(function);
         let words = identifiers(function.block.to_token_stream());
         let mut walk = Walk {
             function,
             names,
-            trusted,
+            passed,
+            sequences: false,
             iterators: Iterators::of(&function.block),
             consumed: FxHashSet::default(),
             reverses: words.iter().any(|word| word == "rev"),
@@ -141,6 +144,10 @@ impl Sites {
     /// Those that a host can have before any kernel asks for them.
     pub fn safe(&self) -> impl Iterator<Item = Site> {
         self.all.iter().filter(|&(_, &is_safe)| is_safe).map(|(&site, _)| site)
+    }
+
+    pub fn is_detached(&self, closure: &Expr) -> bool {
+        self.spot(closure).is_some_and(|spot| self.detached.contains(&spot))
     }
 
     pub fn mode(&self, spot: Spot) -> Option<Mode> {

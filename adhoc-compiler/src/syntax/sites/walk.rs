@@ -1,8 +1,9 @@
 //! Goes through the constructs that the lowering follows, and decides which are sites.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use syn::{Block, Expr, ExprCall, ItemFn, Local, Pat, Stmt, UnOp};
 
+use super::closures::Callers;
 use super::{Measure, Mode, Role, Sites};
 use crate::syntax::macros::MacroKind;
 use crate::syntax::mentions::{Mention, Mentions};
@@ -44,12 +45,14 @@ impl Use {
 pub(super) struct Walk<'a> {
     pub function: &'a ItemFn,
     pub names: &'a Names,
-    pub trusted: &'a FxHashSet<*const Expr>,
+    pub passed: &'a FxHashMap<*const Expr, bool>,
     pub iterators: Iterators,
     /// The variables whose iterators are run to their end where they are used.
     pub consumed: FxHashSet<String>,
     /// Whether the body may reverse an iterator.
     pub reverses: bool,
+    /// Whether the current chain is one of rayon's that a host can run in sequence.
+    pub sequences: bool,
     /// False inside a closure that may be unable to borrow a frame.
     pub is_safe: bool,
     pub sites: Sites,
@@ -78,7 +81,8 @@ impl Walk<'_> {
         let Some(init) = &local.init else { return };
         match (&local.pat, &*init.expr) {
             (Pat::Ident(name), Expr::Closure(_)) => {
-                self.closure(&init.expr, self.is_only_called(&name.ident));
+                let is_here = self.is_only_called(&name.ident);
+                self.closure(&init.expr, if is_here { Callers::Here } else { Callers::Unknown });
             }
             (Pat::Ident(name), chain) if self.consumed.contains(&name.ident.to_string()) => {
                 self.expr(chain, Use::Consumed);
@@ -211,7 +215,7 @@ impl Walk<'_> {
                 self.expr(&assign.right, Use::Value);
             }
             Expr::Reference(reference) if matches!(*reference.expr, Expr::Closure(_)) => {
-                self.closure(&reference.expr, false);
+                self.closure(&reference.expr, Callers::Unknown);
             }
             Expr::Reference(reference) => {
                 // Borrowing through a call would shorten the life of a temporary.
@@ -254,7 +258,7 @@ impl Walk<'_> {
             }
             Expr::Call(call) => self.call(expr, call),
             Expr::MethodCall(call) => self.method_call(expr, call, usage),
-            Expr::Closure(_) => self.closure(expr, false),
+            Expr::Closure(_) => self.closure(expr, Callers::Unknown),
             Expr::Block(block) => self.block(&block.block, usage),
             Expr::If(branch) => {
                 self.condition(&branch.cond);

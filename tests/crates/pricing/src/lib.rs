@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use adhoc::prelude::*;
 use num_complex::Complex64;
+use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 #[differentiable]
@@ -113,4 +114,31 @@ pub fn softplus<T: num_traits::Float>(x: T) -> T {
 #[differentiable]
 pub fn characteristic(u: f64, drift: f64, variance: f64) -> Complex64 {
     (Complex64::i() * u * drift - 0.5 * variance * u * u).exp()
+}
+
+type Step<'a> = Box<dyn Fn(f64, usize) -> f64 + Send + Sync + 'a>;
+
+fn shock(path: usize) -> f64 {
+    (path as f64).cos()
+}
+
+#[differentiable]
+fn stepper<'a>(curve: &'a (dyn Curve + Sync), is_damped: bool) -> Step<'a> {
+    if is_damped {
+        Box::new(move |level, path| level * curve.discount(level * shock(path)))
+    } else {
+        Box::new(move |level, path| level + curve.zero(level) * shock(path + 1))
+    }
+}
+
+/// The scheme is a boxed closure, and the paths are on rayon's threads.
+#[differentiable]
+pub fn simulated(curve: &(dyn Curve + Sync), start: f64, paths: usize, is_damped: bool) -> f64 {
+    let (step, mut levels) = (stepper(curve, is_damped), vec![start; paths]);
+    levels.par_iter_mut().enumerate().for_each(|(path, level)| {
+        for _ in 0..paths {
+            *level = step(*level, path);
+        }
+    });
+    levels.iter().sum()
 }

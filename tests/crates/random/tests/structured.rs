@@ -63,6 +63,9 @@ macro_rules! on_every_path {
                 check(&format!("eval on {level}"), output.iter(), expected);
                 let fields = columns.iter().map(|(name, column)| (name, column[row]));
                 check(&format!("a batch on {level}"), fields, expected);
+                let alone = level.scope(|| f::batch(x, y, z, n, few, gap, data)).unwrap();
+                let mut pairs = alone.iter().zip(columns.iter());
+                assert!(pairs.all(|(a, b)| a.1[0] == b.1[row]), "its neighbours change a row");
             }
             check("the tape", sliced::eval(&[x, y], z, n, few, gap, data).iter(), expected);
             let all =

@@ -63,6 +63,14 @@ cases! {
         values[[n - 1, 1]]
     } [3]
 
+    fn complex_array(x: f64, y: f64, n: usize) {
+        let mut waves = Array1::<Complex64>::zeros(n);
+        for k in 1..n {
+            waves[k] = Complex64::new(x, y * k as f64).exp() + waves[k - 1];
+        }
+        (Complex64::new(0.0, x).exp() * waves[n - 1]).re
+    } [3]
+
     fn passive_array(x: f64, y: f64, table: &Array1<f64>) {
         (0..table.len()).map(|k| (x * table[k]).cos() * y).sum()
     } [&Array1::linspace(0.0, 1.0, 5)]

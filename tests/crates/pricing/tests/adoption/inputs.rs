@@ -104,3 +104,31 @@ fn element_of_a_field(pair: ([f64; 2],)) -> f64 {
 fn an_array_may_be_in_a_field() {
     assert_eq!(element_of_a_field::eval(([5.0, 2.0],)).d_pair_0_1, 5.0);
 }
+
+#[differentiable]
+pub enum Level {
+    Mid(f64),
+    Sides { bid: f64, ask: f64 },
+    Missing,
+}
+
+#[differentiate(wrt = [level])]
+#[differentiate(wrt = [level.Mid], order = 2, module = by_the_mid)]
+fn squared(level: &Level) -> f64 {
+    match *level {
+        Level::Mid(mid) => mid * mid,
+        Level::Sides { bid, ask } => bid * ask,
+        Level::Missing => 1.0,
+    }
+}
+
+#[test]
+fn an_enum_has_the_numbers_of_each_variant() {
+    let levels = [Level::Mid(3.0), Level::Sides { bid: 2.0, ask: 5.0 }, Level::Missing];
+    let columns = squared::batch(&levels[..]).unwrap();
+    assert_eq!(columns.value, [9.0, 10.0, 1.0]);
+    assert_eq!(columns.d_level_mid, [6.0, 0.0, 0.0]);
+    assert_eq!(columns.d_level_sides_bid, [0.0, 5.0, 0.0]);
+    assert_eq!(columns.d_level_sides_ask, [0.0, 2.0, 0.0]);
+    assert_eq!(by_the_mid::eval(&levels[0]).d_level_mid_level_mid, 2.0);
+}

@@ -30,6 +30,10 @@ cases! {
         x * test_pricing::annuity(curve, y, 12) + curve.discount(x)
     } [&Flat(0.03)] [&sloped()]
 
+    fn through_a_boxed_closure(x: f64, y: f64, curve: &(dyn Curve + Sync), is_damped: bool) {
+        y * test_pricing::simulated(curve, 0.2 * x * y, 3, is_damped)
+    } [&Flat(0.03), true] [&sloped(), true] [&sloped(), false]
+
     fn on_a_known_type(x: f64, y: f64) {
         test_pricing::annuity(&Flat(x), y, 3) + Flat(y).discount(test_pricing::DAYS / 100.0)
     }

@@ -25,6 +25,7 @@ fn assert_near(actual: f64, expected: f64) {
     assert!((actual - expected).abs() <= 1e-12 * (1.0 + expected.abs()), "{actual} != {expected}");
 }
 
+mod closures;
 mod crates;
 mod effects;
 mod inputs;

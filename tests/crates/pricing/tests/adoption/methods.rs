@@ -272,3 +272,62 @@ cases! {
 fn a_method_that_no_kernel_reaches_may_do_anything() {
     assert_eq!(tables::Rule { scale: 0.0 }.describe(), "0");
 }
+
+mod instances {
+    use adhoc::prelude::*;
+    use num_traits::Float;
+
+    #[differentiable]
+    pub struct Engine<M>(M);
+
+    macro_rules! engines {
+        ($($model:ident $power:literal),*) => {$(
+            #[differentiable]
+            pub struct $model {
+                vol: f64,
+            }
+
+            #[differentiable]
+            impl Engine<$model> {
+                #[differentiate(wrt = [self.0])]
+                pub fn price(&self) -> f64 {
+                    self.0.vol.powi($power)
+                }
+            }
+        )*};
+    }
+    engines!(Flat 2, Steep 3);
+
+    #[differentiable]
+    impl Engine<f64> {
+        #[differentiate(wrt = [x])]
+        pub fn scaled(&self, x: f64) -> f64 {
+            self.0 * x
+        }
+    }
+
+    #[test]
+    fn type_arguments_tell_modules_apart() {
+        assert_eq!(engine_flat_price::eval(&Engine(Flat { vol: 2.0 })).d_self_0_vol, 4.0);
+        assert_eq!(engine_steep_price::eval(&Engine(Steep { vol: 2.0 })).d_self_0_vol, 12.0);
+        assert_eq!(engine_scaled::eval(&Engine(2.0), 1.0).d_x, 2.0);
+        assert_eq!(engine_f64_scaled::eval(&Engine(2.0), 1.0).d_x, 2.0);
+    }
+
+    fn years<T: Float>(days: i32) -> T {
+        T::from(f64::from(days) / 360.0).unwrap()
+    }
+
+    #[differentiable]
+    impl<T: Float> Engine<T> {
+        #[differentiate(wrt = [rate])]
+        pub fn interest(&self, rate: T, days: i32) -> T {
+            self.0 * rate * years(days)
+        }
+    }
+
+    #[test]
+    fn passive_code_may_give_a_type_parameter() {
+        assert_eq!(engine_interest::eval(&Engine(8.0), 0.03, 90).d_rate, 2.0);
+    }
+}

@@ -82,3 +82,15 @@ fn smoothing_finds_the_gamma_that_a_kink_hides() {
     assert!((found.d_spot_spot / gamma - 1.0).abs() < 0.01, "{found}");
     assert!(!found.to_string().contains("kink"));
 }
+
+#[differentiate(wrt = [spot])]
+fn digital(spot: f64, growths: &[f64]) -> f64 {
+    growths.iter().map(|growth| if spot * growth > 1.0 { 1.0 } else { 0.0 }).sum()
+}
+
+#[test]
+fn a_jump_is_named_though_it_leaves_no_derivative() {
+    let flat = digital::eval(1.0, &[0.9, 1.1, 1.2]);
+    assert_eq!((flat.value, flat.d_spot), (2.0, 0.0));
+    assert!(flat.to_string().contains("a jump or a kink at `spot * growth > 1.0`"), "{flat}");
+}

@@ -62,6 +62,7 @@ pub const SIMPLE: &[&str] = &[
     "if a > k + k + k { return m * l[gap]; }",
     // Passive code that only the host has.
     "for i in 0..few { let u = m * lift(unseen(data[i])); m = E * 0.7; }",
+    "let step = stepper(a, data[gap]); for i in 0..few { l[i] = step(l[i + 1], i); }",
     "let u = a * lift(unseen(data[gap])); l[unseen(few as f64) as usize] = E;",
 ];
 
@@ -101,5 +102,8 @@ pub const ITEMS: &str = "
     Annotated implParams PayoffArgs for CallArgs { fn pay(&self, x: N) -> N { (x - self.0 + 0.13).abs() * x.cos() } }
     Annotated pub struct Square;
     Annotated implParams PayoffArgs for Square { fn pay(&self, x: N) -> N { x * x * 0.5 } }
+    Annotated pub fn stepperParams(x: N, by: f64) -> impl Fn(N, usize) -> N {
+        move |y, i| if unseen(by) > 0.1 { (x * y).sin() } else { y * lift(unseen(0.3 * i as f64)) }
+    }
     pub fn unseen(x: f64) -> f64 { x * 0.9 }
 ";
