@@ -79,6 +79,12 @@ fn through_a_static(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
+fn out_of_a_static(x: f64) -> f64 {
+    keep(x);
+    KEPT.get() * x
+}
+
+#[differentiate(wrt = [x])]
 fn into_a_static(x: f64) -> f64 {
     KEPT.with(|kept| kept.set(x));
     scaled(2.0) * x

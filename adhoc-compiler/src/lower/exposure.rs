@@ -135,6 +135,11 @@ impl<'a> Lowerer<'a> {
                 hosted.origins.iter().filter(|origin| *origin != STATICS).cloned().collect();
             hosted.refusal.or_else(|| self.exposed(&origins, least))
         });
+        let is_on_static = seen.first().is_some_and(|hosted| {
+            hosted.origins.iter().any(|origin| origin.starts_with("static "))
+        });
+        let inherited =
+            inherited.or_else(|| self.stashed().filter(|_| is_on_static && CELL_READS.has(method)));
         let is_active = self.any_active(operands);
         let refusal = inherited.or_else(|| is_active.then(|| self.refusal(&message())));
         let mut origins: Vec<String> = Vec::new();
@@ -151,9 +156,7 @@ impl<'a> Lowerer<'a> {
         if let (Some(refusal), true) = (refusal, is_active && method.is_empty()) {
             self.expose(&[STATICS.to_owned()], Reach::Mutable, refusal);
         }
-        let is_static =
-            |hosted: &Rc<Hosted>| hosted.origins.iter().any(|origin| origin.starts_with("static "));
-        if is_active && CELL_WRITES.has(method) && seen.first().is_some_and(is_static) {
+        if is_active && is_on_static && CELL_WRITES.has(method) {
             self.stash("a differentiated value is kept in a static here, and a later call may read it; pass it as an argument");
         }
         self.frames.plan.reads_parts |= is_active;

@@ -7,9 +7,11 @@ use syn::{Expr, ExprCast, ExprPath, ExprRepeat, ExprStruct, Ident, Lit};
 use super::Lowerer;
 use super::given::MAX_LENGTH;
 use super::hosted::Hosted;
+use super::library::Models;
 use super::statement::MAX_CONSTANT;
 use super::value::{Head, Kind, Record, Value, Variable};
 use super::variants::ordering;
+use crate::form::Doubt;
 use crate::form::Place;
 use crate::graph::known_constant;
 use crate::syntax::{
@@ -229,6 +231,15 @@ impl<'a> Lowerer<'a> {
             }
             Named::Member(ty, name) if let Some(id) = self.associated_constant(&ty, &name) => {
                 self.constant_item(id, &ty)
+            }
+            Named::Member(ty, name)
+                if ty.is_complex()
+                    && Methods("I ONE ZERO").has(&name)
+                    && let Some(model) =
+                        self.library.model(Models::Complex, &name.to_lowercase()) =>
+            {
+                self.doubt(Doubt::First);
+                self.run_model(model, Vec::new())
             }
             Named::Member(ty, name)
                 if self.is_unit_variant(&ty, last)

@@ -112,6 +112,7 @@ pub fn lower<'a>(
         rolled: Vec::new(),
         nest: 0,
         statement: std::ptr::null(),
+        mutated: FxHashSet::default(),
         at: place,
         candidate: None,
         loop_text: None,
@@ -156,6 +157,8 @@ struct Lowerer<'a> {
     targets: Vec<Target<'a>>,
     rolled: Vec<Rolled<'a>>,
     nest: Nest,
+    /// The indices that mean `IndexMut`.
+    mutated: FxHashSet<*const syn::ExprIndex>,
     /// The last expression that was lowered as a statement.
     statement: *const syn::Expr,
     /// What to blame: the innermost expression that is in the user's own crate.

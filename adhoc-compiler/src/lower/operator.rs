@@ -342,7 +342,7 @@ impl<'a> Lowerer<'a> {
                 elems
             }
             Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) => {
-                let located = self.locate(target);
+                let located = self.locate_mutably(target);
                 return drop(
                     self.at(target, |this| (this.store_at(&located, value), Value::unit()).1),
                 );
@@ -382,7 +382,7 @@ impl<'a> Lowerer<'a> {
     ) -> Value<'a> {
         let before = self.cells.clone();
         let right = self.expr(&binary.right);
-        let (right, located) = (self.referent(&right), self.locate(&binary.left));
+        let (right, located) = (self.referent(&right), self.locate_mutably(&binary.left));
         let mut old = self.contents(&located);
         // The tap is read before the right side runs, so is stale if that changed the variable.
         if !matches!(&located, Located::Place(place) if before.get(place.cell).is_some_and(|old| *old != self.cells[place.cell]))

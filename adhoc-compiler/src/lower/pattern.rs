@@ -21,11 +21,19 @@ impl<'a> Lowerer<'a> {
         expr: &'a Expr,
         patterns: impl IntoIterator<Item = &'a Pat>,
     ) -> Value<'a> {
-        if !patterns.into_iter().any(borrows_mutably) {
+        let patterns: Vec<&Pat> = patterns.into_iter().collect();
+        if !patterns.iter().any(|pattern| borrows_mutably(pattern)) {
             return self.expr(expr);
         }
-        // Its other bindings would be copies, and a reference to each stands for those badly.
         let lent = self.borrow_mutably(expr);
+        // Any other binding would be a copy, and a reference stands for that badly.
+        let mut bindings = patterns
+            .into_iter()
+            .flat_map(bindings_in)
+            .filter(|(_, name)| !is_capitalized(&name.ident));
+        if self.is_active(&lent) && bindings.all(|(_, name)| name.by_ref.is_some()) {
+            return lent;
+        }
         let message =
             "the kernel cannot follow `ref mut` to a differentiated value; match on `&mut` of it";
         self.opaque(&[lent], Ty::Unknown, "ref", || message.to_owned())

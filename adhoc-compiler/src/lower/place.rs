@@ -100,6 +100,20 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// [`Self::locate`] for what is assigned or borrowed mutably.
+    pub(super) fn locate_mutably(&mut self, expr: &'a Expr) -> Located<'a> {
+        let mut inner = unwrapped(expr);
+        while let Expr::Field(ExprField { base, .. }) | Expr::Index(ExprIndex { expr: base, .. }) =
+            inner
+        {
+            if let Expr::Index(index) = inner {
+                self.mutated.insert(index);
+            }
+            inner = unwrapped(base);
+        }
+        self.locate(expr)
+    }
+
     /// [`Self::locate`], going on through the references that are stored there.
     pub(super) fn locate_through(&mut self, expr: &'a Expr) -> (Located<'a>, Value<'a>) {
         let mut located = Located::Value(Value::Never);
@@ -155,13 +169,20 @@ impl<'a> Lowerer<'a> {
         let (mut base, mut whole) = self.locate_through(&index.expr);
         let key = self.expr(&index.index);
         if matches!(whole, Value::Record(_)) {
+            let (declarations, types) = (self.library.declarations, [whole.ty(), key.ty()]);
+            if let (Located::Place(place), true) =
+                (&base, self.mutated.contains(&std::ptr::from_ref(index)))
+                && let Some(id) =
+                    declarations.standard_callee("IndexMut", "index_mut", &types[0], &types)
+            {
+                let operands = vec![Value::Reference(Rc::new(place.clone())), key];
+                return match self.inline(id, None, operands, Default::default()) {
+                    Value::Reference(place) => Located::Place((*place).clone()),
+                    value => Located::Value(value),
+                };
+            }
             let operands = [whole.clone(), key.clone()];
-            if let Some(id) = self.library.declarations.standard_callee(
-                "Index",
-                "index",
-                &whole.ty(),
-                &[whole.ty(), key.ty()],
-            ) {
+            if let Some(id) = declarations.standard_callee("Index", "index", &types[0], &types) {
                 return Located::Value(self.inline(
                     id,
                     None,
@@ -332,7 +353,7 @@ impl<'a> Lowerer<'a> {
 
     /// `&mut expr`.
     pub(super) fn borrow_mutably(&mut self, expr: &'a Expr) -> Value<'a> {
-        match self.locate(expr) {
+        match self.locate_mutably(expr) {
             Located::Place(place) => Value::Reference(Rc::new(place)),
             Located::Value(Value::Hosted(hosted)) => {
                 let ty = Ty::Reference(Box::new(hosted.ty.clone()), true);

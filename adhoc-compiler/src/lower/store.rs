@@ -9,7 +9,7 @@ use super::place::{Located, Place, Step};
 use super::value::{Head, Kind, Record, Value};
 use crate::form::{Doubt, Expected};
 use crate::graph::{Comparison, NodeId};
-use crate::types::Ty;
+use crate::types::{Container, Ty};
 
 const UNTRACKED: &str = "a differentiated value cannot be followed into this; keep it in a local variable, \
                          or in a tuple, array, `Vec` or annotated struct in one";
@@ -171,6 +171,11 @@ impl<'a> Lowerer<'a> {
         let Value::Hosted(hosted) = value else { return self.in_buffer(value) };
         let hosted = match hosted.ty.peeled() {
             Ty::List(..) => self.owned(hosted, hosted.ty.peeled().clone()),
+            ty if ty.foreign_name() == Some("Array2") => {
+                self.doubt(Doubt::First);
+                let rows = Ty::F64.listed(Container::Foreign).listed(Container::Foreign);
+                Hosted { ty: rows, ..(**hosted).clone() }
+            }
             _ => {
                 let point = self.cell_facts[owner?].owner?;
                 self.expect(Some(point), Expected::Numbers);

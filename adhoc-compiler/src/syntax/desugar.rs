@@ -20,6 +20,8 @@ pub const MADE_UP: &str = "__adhoc";
 
 pub fn normalize(function: &mut ItemFn) {
     Ungroup.visit_item_fn_mut(function);
+    let names = Names::of(function);
+    super::nested::bind_closures(&mut function.block, &names);
     let mut desugar = Desugar {
         iterators: Iterators::of(&function.block),
         names: Names::of(function),

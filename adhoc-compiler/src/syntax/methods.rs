@@ -27,14 +27,16 @@ impl Methods {
     pub const CONSUMERS: Self =
         Self("sum product fold for_each collect unzip partition_point binary_search_by");
     /// So do these, but other types have them too.
-    pub const SHARED_CONSUMERS: Self =
-        Self("reduce max_by min_by last find find_map count any all position");
+    pub const SHARED_CONSUMERS: Self = Self(
+        "reduce max_by min_by max_by_key min_by_key partition last find find_map count any all position",
+    );
     /// They change a list, or lend part of it to be changed.
     pub const EDITS: Self = Self(
         "push pop insert remove swap truncate clear resize extend extend_from_slice copy_from_slice \
          clone_from_slice fill reverse reserve shrink_to_fit first_mut last_mut get_mut \
          split_at_mut as_mut_slice iter_mut chunks_mut chunks_exact_mut append retain swap_remove \
-         sort_by sort_unstable_by par_iter_mut",
+         sort_by sort_unstable_by par_iter_mut sort_by_key sort_unstable_by_key clone_from split_off \
+         rotate_left rotate_right resize_with",
     );
     /// Their first argument is a position or a count.
     pub const POSITIONAL: Self = Self(

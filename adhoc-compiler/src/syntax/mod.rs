@@ -8,6 +8,7 @@ mod macros;
 mod mentions;
 mod methods;
 mod names;
+mod nested;
 pub mod nesting;
 mod paths;
 mod questions;

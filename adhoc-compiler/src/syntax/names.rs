@@ -65,6 +65,12 @@ impl Names {
         names
     }
 
+    /// With more names that mean nothing outside the function, such as the parameters of its `impl`.
+    pub fn with_items(mut self, items: impl Iterator<Item = String>) -> Self {
+        self.items.extend(items);
+        self
+    }
+
     /// In alphabetical order, without any `r#`.
     pub fn variables(&self) -> Vec<String> {
         let mut names: Vec<String> =
@@ -101,6 +107,10 @@ impl Names {
     }
 
     fn note_glob(&mut self, module: &Path) {
+        // Their traits and types have no names in common with a pricer's.
+        if matches!(super::text(module).as_str(), "rayon::prelude" | "rand::prelude") {
+            return;
+        }
         self.has_glob = true;
         self.globs_functions |= may_hold_functions(module);
     }

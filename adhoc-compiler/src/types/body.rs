@@ -36,8 +36,10 @@ impl<'a> Body<'a> {
         meanings: &'a BTreeMap<String, Meaning>,
     ) -> Self {
         let (item, mut macros) = (Box::new(item), Macros::default());
-        let names = Names::of(&item);
         let outer = declarations.scopes.get(&id.item).cloned().unwrap_or_default();
+        let constants =
+            outer.iter().filter(|(_, ty)| **ty == Ty::Unknown).map(|(name, _)| name.clone());
+        let names = Names::of(&item).with_items(constants);
         let mut context = declarations.context(meanings, &names, outer);
         context.declare(&item.sig.generics);
         macros.visit_block(&item.block);

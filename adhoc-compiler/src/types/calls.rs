@@ -133,6 +133,15 @@ impl Declarations {
         own.map(|(.., interface)| interface.clone()).collect()
     }
 
+    /// Whether `ty` is an annotated type with an annotated `Iterator`.
+    pub fn is_iterator(&self, ty: &Ty) -> bool {
+        let mut all = self.implementations.iter();
+        id_of(ty).is_some()
+            && all.any(|(_, own, interface)| {
+                matches!(interface, Ty::Iterator(_)) && id_of(own) == id_of(ty)
+            })
+    }
+
     pub fn is_trait(&self, ty: &Ty) -> bool {
         id_of(ty).is_some_and(|id| self.traits.contains_key(&id))
     }

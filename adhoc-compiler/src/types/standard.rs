@@ -8,6 +8,9 @@ const FLOAT: Methods = Methods(
      atan atan2 sinh cosh tanh asinh acosh atanh to_degrees to_radians abs max min clamp signum \
      copysign floor ceil round trunc fract rem_euclid mul_add",
 );
+/// Those of ndarray.
+const CONSTRUCTORS: Methods =
+    Methods("ones from from_vec from_iter from_elem from_shape_fn linspace range");
 const WHOLE: Methods = Methods("max min clamp abs pow saturating_sub saturating_add rem_euclid");
 const COMPLEX: Methods = Methods(
     "exp ln sqrt powi powu powf powc conj inv finv scale unscale sin cos tan sinh cosh tanh",
@@ -106,6 +109,7 @@ fn of_list(item: &Ty, container: Container, method: &str, receiver: &Ty) -> Ty {
         "iter" | "par_iter" => shared.iterator(),
         "iter_mut" => lent.iterator(),
         "to_vec" => item.clone().listed(Container::Vec),
+        "mapv" => Ty::Unknown.listed(container),
         _ if container == Container::Foreign => Ty::Unknown,
         "partition_point" => Ty::Whole(Integer::SIZE),
         "into_iter" => receiver.item().iterator(),
@@ -125,6 +129,13 @@ pub(super) fn constructed(owner: &Ty, name: &str, arguments: &[Ty]) -> Ty {
             Ty::Pointer(Box::new(arguments.first().cloned().unwrap_or_default()))
         }
         (Ty::F64, "from") | (Ty::List(..), "new" | "with_capacity" | "zeros") | (_, "default") => {
+            owner.clone()
+        }
+        (Ty::List(_, Container::Foreign), _) if CONSTRUCTORS.has(name) => owner.clone(),
+        (_, _)
+            if owner.foreign_name() == Some("Array2")
+                && (name == "zeros" || CONSTRUCTORS.has(name)) =>
+        {
             owner.clone()
         }
         (Ty::F64, _) if FLOAT.has(name) => Ty::F64,

@@ -31,6 +31,9 @@ impl Context<'_> {
             let name = parameter.ident.to_string();
             self.generics.insert(name.clone(), Ty::Parameter(name, Vec::new()));
         }
+        self.generics.extend(
+            generics.const_params().map(|parameter| (parameter.ident.to_string(), Ty::Unknown)),
+        );
         let inline = generics.type_params().map(|p| (p.ident.to_string(), &p.bounds));
         let predicates = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
         let apart = predicates.filter_map(|predicate| match predicate {

@@ -140,7 +140,29 @@ pub mod fields {
         Ends false Base<'_, T> where [];
     }
 
-    /// Panics if it does.
+    /// `(&&Base(&value)).target()` is what it dereferences to, as a lazy static does.
+    pub trait Target<'a> {
+        /// That type.
+        type Type: ?Sized;
+        /// That value.
+        fn target(&self) -> &'a Self::Type;
+    }
+
+    impl<'a, T: Deref + ?Sized> Target<'a> for &Base<'a, T> {
+        type Type = T::Target;
+        fn target(&self) -> &'a T::Target {
+            self.0
+        }
+    }
+
+    impl<'a, T: ?Sized> Target<'a> for Base<'a, T> {
+        type Type = T;
+        fn target(&self) -> &'a T {
+            self.0
+        }
+    }
+
+    /// Panics if a struct has a `Deref`.
     pub fn require_own(dereferences: bool) {
         assert!(
             !dereferences,

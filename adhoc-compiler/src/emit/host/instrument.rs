@@ -105,6 +105,14 @@ impl Taps<'_> {
             Expr::Binary(binary) => vec![&binary.left],
             _ => Vec::new(),
         };
+        // A distribution is often kept in a lazy static.
+        let typed = |operand: &Expr| match expr {
+            Expr::MethodCall(call) if Methods::NORMAL.has(&call.method) => {
+                let runtime = runtime();
+                quote!({ use #runtime::fields::Target as _; (&&#runtime::fields::Base(&#operand)).target() })
+            }
+            _ => reference(operand),
+        };
         let looks = operands
             .into_iter()
             .filter_map(|operand| Some((operand, self.sites.spot(operand)?)))
@@ -120,7 +128,7 @@ impl Taps<'_> {
                     self.on(place.filter(|_| is_place), Role::Length)
                         .map(|site| Self::measure(site, operand)),
                     self.on(place.filter(|_| is_place), Role::Type)
-                        .map(|site| self.tap("typed", site, &reference(operand))),
+                        .map(|site| self.tap("typed", site, &typed(operand))),
                 ]
             });
         looks.flatten().collect()

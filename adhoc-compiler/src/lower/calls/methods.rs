@@ -24,7 +24,9 @@ const READERS: Methods = Methods(
 );
 
 /// They call their closure in an order of their own, so it can have no taps.
-const SEARCHES: Methods = Methods("partition_point binary_search_by sort_by sort_unstable_by");
+const SEARCHES: Methods = Methods(
+    "partition_point binary_search_by sort_by sort_unstable_by sort_by_key sort_unstable_by_key",
+);
 
 /// A method call, with its operands evaluated.
 struct MethodCall<'a> {
@@ -235,6 +237,17 @@ impl<'a> Lowerer<'a> {
             ("into", []) => {
                 return self.converted(Some(call.expr), receiver, &self.type_of(call.expr));
             }
+            ("try_into", []) if self.is_active(receiver) => {
+                let (own, declarations) = ([self.referent(receiver)], self.library.declarations);
+                let id = declarations.standard_callee(
+                    "TryFrom",
+                    "try_from",
+                    &Ty::Unknown,
+                    &[own[0].ty()],
+                )?;
+                self.doubt(Doubt::First);
+                return Some(self.inline(id, None, own.to_vec(), Default::default()));
+            }
             ("contains", [number]) if let Value::Stream(range) = receiver => {
                 return self.range_contains(range, number);
             }
@@ -347,6 +360,14 @@ impl<'a> Lowerer<'a> {
             || Methods::SHARED_CONSUMERS.has(name);
         match &call.receiver {
             Value::Stream(_) => {}
+            // These take it by value, so that nothing reads it afterwards.
+            Value::Record(_)
+                if (Methods::ADAPTORS.has(name) || Methods::CONSUMERS.has(name))
+                    && !matches!(self.here.body.ty(&call.call.receiver), Ty::Reference(..))
+                    && self.is_own_iterator(&call.receiver) =>
+            {
+                self.doubt(Doubt::First)
+            }
             Value::Hosted(hosted)
                 if is_known
                     && self.any_active(arguments)

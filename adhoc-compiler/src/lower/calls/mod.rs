@@ -18,6 +18,7 @@ use super::exposure::STATICS;
 use super::hosted::Hosted;
 use super::value::{Kind, Value, positional};
 use super::variants::{NONE, SOME};
+use crate::form::Doubt;
 use crate::syntax::{
     ItemPath, Role, as_name, is_camel_case, text, type_arguments, unwrapped, vec_contents,
 };
@@ -68,7 +69,7 @@ impl<'a> Lowerer<'a> {
                 if as_name(&call.func).is_some_and(|name| self.here.body.names.is_item(name)) =>
             {
                 let message = format!(
-                    "`{}` is given a differentiated value, and is declared inside a function; declare it outside, with `#[differentiable]`",
+                    "`{}` is given a differentiated value, and is declared inside a function; add `#[differentiable]` to it, and if it is generic, calls itself or is in an inner block, declare it outside",
                     text(&call.func)
                 );
                 self.opaque(&arguments, Ty::Unknown, "", || message)
@@ -147,7 +148,8 @@ impl<'a> Lowerer<'a> {
             Named::Unknown => self
                 .wrapped(call)
                 .or_else(|| self.standard_function(call))
-                .or_else(|| self.special_function(call)),
+                .or_else(|| self.special_function(call))
+                .or_else(|| self.imported_variant(call)),
         };
         value.unwrap_or_else(|| self.unknown_call(call))
     }
@@ -197,6 +199,19 @@ impl<'a> Lowerer<'a> {
             Some(tag) => self.variant(ty, tag, fields),
             None => Value::record(Kind::Struct, self.instantiated(&ty, &fields), fields),
         })
+    }
+
+    /// A variant that has been imported by itself, if only one annotated enum has that name.
+    fn imported_variant(&mut self, call: Call<'a, '_>) -> Option<Value<'a>> {
+        let (name, declarations) = (call.name(), self.library.declarations);
+        let mut owners = declarations
+            .adts
+            .iter()
+            .filter(|(_, adt)| adt.variants.iter().any(|variant| variant.name == name));
+        let (&id, _) =
+            owners.next().filter(|_| owners.next().is_none() && self.any_active(call.arguments))?;
+        self.doubt(Doubt::First);
+        self.constructor(call, declarations.named(id, Vec::new()), Some(&name))
     }
 
     fn unknown_call(&mut self, call: Call<'a, '_>) -> Value<'a> {

@@ -40,6 +40,15 @@ impl<'a> Lowerer<'a> {
         if !is_active && !operands.iter().all(is_known) {
             return None;
         }
+        // That of `num_traits`.
+        if name == "pow" {
+            self.doubt(crate::form::Doubt::First);
+        }
+        let name = match (name, operands) {
+            ("pow", [base, Value::Whole(..)]) if base.is_float() => "powi",
+            ("pow", [base, exponent]) if base.is_float() && exponent.is_float() => "powf",
+            _ => name,
+        };
         let Some(primitive) = Primitive::method(name, operands.len()) else {
             return receiver.is_float().then(|| self.modelled(Models::Floats, name, operands))?;
         };

@@ -120,8 +120,9 @@ impl<'a> Lowerer<'a> {
         let [receiver, argument] = operands else { return None };
         let (receiver, point) =
             (self.referent(receiver), written.and_then(|written| self.point(written, Role::Type)));
-        let is_normal = matches!(receiver.ty().peeled(), Ty::Unknown)
-            || receiver.ty().foreign_name() == Some("Normal");
+        let is_named = |ty: &Ty| ty.foreign_name() == Some("Normal");
+        let is_normal = *receiver.ty().peeled() == Ty::Unknown
+            || receiver.ty().foreign_name().is_some() && receiver.ty().any(&is_named);
         if !Methods::NORMAL.has(name) || !is_normal {
             return None;
         }

@@ -145,6 +145,36 @@ impl<'a> Lowerer<'a> {
                 self.doubt(Doubt::First);
                 Some(self.repeated(&zero, length, Container::Foreign))
             }
+            (Ty::List(_, Container::Foreign), "from_elem", [length @ Value::Whole(..), item])
+                if item.is_float() =>
+            {
+                let length = self.whole(length);
+                self.doubt(Doubt::First);
+                Some(self.repeated(item, length, Container::Foreign))
+            }
+            (
+                Ty::List(item, Container::Foreign),
+                "from_shape_fn",
+                [length @ Value::Whole(..), function],
+            ) if self.is_active(function) => {
+                let (length, empty) =
+                    (self.whole(length), self.empty_list((**item).clone(), Container::Foreign));
+                self.doubt(Doubt::First);
+                Some(
+                    self.filled(empty, length, &mut |this, position| {
+                        this.apply(function, vec![Value::size(position)], None)
+                    })
+                    .value(),
+                )
+            }
+            (
+                Ty::List(_, container @ (Container::Vec | Container::Foreign)),
+                "from_iter",
+                [items @ Value::Stream(stream)],
+            ) if self.is_active(items) => {
+                let Value::List(list) = self.collected(stream, "from_iter") else { return None };
+                Some(List { container: *container, ..(*list).clone() }.value())
+            }
             (Ty::List(_, Container::Foreign), "from_vec", [list]) => {
                 self.converted(expr, list, owner)
             }

@@ -16,11 +16,11 @@ use crate::syntax::{Methods, Role};
 use crate::types::{Container, Ty};
 
 /// With no derivative at stake the host is better at these.
-const COSTLY: Methods = Methods("sort_by sort_unstable_by");
+const COSTLY: Methods = Methods("sort_by sort_unstable_by sort_by_key sort_unstable_by_key");
 
 /// Those of ndarray that mean what they do on a slice.
 const SHARED_WITH_ARRAYS: Methods =
-    Methods("len is_empty to_vec to_owned fill swap first last view sum dot mapv");
+    Methods("len is_empty to_vec to_owned fill swap first last view sum dot mean mapv");
 
 impl<'a> Lowerer<'a> {
     /// `None` if it is no method of lists that is followed. `written` is the receiver.

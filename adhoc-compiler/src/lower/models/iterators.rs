@@ -124,6 +124,29 @@ fn min_by(items: _, order: _) -> _ {
     })
 }
 
+fn max_by_key(items: _, key: _) -> _ {
+    let keyed = items.map(|item| (key(&item), item));
+    Some(reduce(keyed, |a, b| if a.0 > b.0 { a } else { b })?.1)
+}
+
+fn min_by_key(items: _, key: _) -> _ {
+    let keyed = items.map(|item| (key(&item), item));
+    Some(reduce(keyed, |a, b| if a.0 > b.0 { b } else { a })?.1)
+}
+
+fn partition(items: _, test: _) -> _ {
+    let (mut left, mut right) = (Vec::new(), Vec::new());
+    for item in items {
+        if test(&item) { left.push(item) } else { right.push(item) }
+    }
+    (left, right)
+}
+
+/// A type of the user's with an annotated `Iterator`.
+fn own(mut items: _) -> _ {
+    std::iter::from_fn(move || items.next())
+}
+
 fn unzip(items: _) -> _ {
     let (mut left, mut right) = (Vec::new(), Vec::new());
     for (a, b) in items {

@@ -217,3 +217,53 @@ fn sort_by(list: _, order: _) {
 fn sort_unstable_by(list: _, order: _) {
     sort_by(list, order);
 }
+
+fn sort_by_key(list: _, key: _) {
+    sort_by(list, |a, b| key(a).cmp(&key(b)));
+}
+
+fn sort_unstable_by_key(list: _, key: _) {
+    sort_by_key(list, key);
+}
+
+fn mean(list: _) -> _ {
+    if list.len() > 0 { Some(sum(list) / list.len() as f64) } else { None }
+}
+
+fn clone_from(list: _, other: _) {
+    clear(list);
+    extend_from_slice(list, other);
+}
+
+fn concat(lists: _) -> _ {
+    let mut all = Vec::new();
+    for list in lists {
+        extend_from_slice(&mut all, list);
+    }
+    all
+}
+
+fn split_off(list: _, position: usize) -> _ {
+    let rest = list[position..].to_vec();
+    list.set_len(position);
+    rest
+}
+
+fn rotate_left(list: _, count: usize) {
+    let (n, old) = (list.len(), list.to_vec());
+    assert!(count <= n);
+    for k in 0..n {
+        list[k] = old[(k + count) % n];
+    }
+}
+
+fn rotate_right(list: _, count: usize) {
+    rotate_left(list, list.len() - count);
+}
+
+fn resize_with(list: _, length: usize, make: _) {
+    truncate(list, length);
+    for _ in list.len()..length {
+        list.push(make());
+    }
+}

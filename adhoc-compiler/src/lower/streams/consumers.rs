@@ -44,7 +44,7 @@ impl<'a> Lowerer<'a> {
             {
                 return Some(Value::size(length));
             }
-            ("unzip", []) => {
+            ("unzip", []) | ("partition", [_]) => {
                 self.expect(expr.and_then(|expr| self.point(expr, Role::Type)), Expected::List)
             }
             _ => {}
@@ -95,6 +95,21 @@ impl<'a> Lowerer<'a> {
         text: &str,
     ) -> Option<Value<'a>> {
         let is_active = self.is_active(&Value::Stream(stream.clone()));
+        let (interface, name) =
+            if op == Binary::Add { ("Sum", "sum") } else { ("Product", "product") };
+        if let Some(id) = self
+            .library
+            .declarations
+            .standard_callee(interface, name, ty, &[])
+            .filter(|_| is_active && matches!(ty, Ty::Named { .. }))
+        {
+            return Some(self.inline(
+                id,
+                None,
+                vec![Value::Stream(stream.clone())],
+                Default::default(),
+            ));
+        }
         let first = match ty {
             Ty::Whole(integer) if !integer.is_wide() => {
                 Value::Whole(self.graph.integer(i64::from(op == Binary::Mul)), *integer)

@@ -11,6 +11,7 @@ use syn::{ExprRange, RangeLimits};
 
 use super::Lowerer;
 use super::hosted::Hosted;
+use super::library::Models;
 use super::value::Value;
 use crate::graph::NodeId;
 use crate::types::{Integer, Ty};
@@ -190,9 +191,22 @@ impl<'a> Lowerer<'a> {
             {
                 Stream::Items(value.clone(), None)
             }
+            Value::Record(_)
+                if seen == *value
+                    && self.is_own_iterator(&seen)
+                    && let Some(model) = self.library.model(Models::Iterators, "own") =>
+            {
+                let items = self.run_model(model, vec![seen]);
+                return self.stream(&items);
+            }
             Value::Hosted(_) if seen == *value => Stream::Hosted(seen, None),
             _ => Stream::Hosted(self.unfollowed_items(value), None),
         })
+    }
+
+    /// Whether it has derivatives, and is of a type with an annotated `Iterator`.
+    pub(super) fn is_own_iterator(&self, value: &Value<'a>) -> bool {
+        self.is_active(value) && self.library.declarations.is_iterator(&value.ty())
     }
 
     fn unfollowed_items(&mut self, value: &Value<'a>) -> Value<'a> {

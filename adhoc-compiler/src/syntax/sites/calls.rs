@@ -94,7 +94,7 @@ impl Walk<'_> {
         if Methods::NORMAL.has(name) {
             self.measure(&call.receiver, Role::Type, true);
         }
-        if Methods("collect unzip sum product into").has(name) || is_array_map {
+        if Methods("collect unzip partition sum product into").has(name) || is_array_map {
             self.measure(expr, Role::Type, name != "into");
         }
         let chain = if runs_here && is_consumed { Use::Consumed } else { Use::Object };

@@ -28,6 +28,7 @@ fn assert_near(actual: f64, expected: f64) {
 mod closures;
 mod crates;
 mod effects;
+mod idioms;
 mod inputs;
 mod iterators;
 mod library;
