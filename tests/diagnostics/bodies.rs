@@ -23,9 +23,10 @@ fn narrowed(x: f64) -> f64 {
 }
 
 #[differentiate(wrt = [x])]
-fn borrowed(mut x: f64) -> f64 {
-    let ref mut alias = x;
-    *alias
+fn borrowed(x: f64) -> f64 {
+    let mut pair = (x, x);
+    let (ref mut alias, copy) = pair;
+    *alias * copy
 }
 
 #[differentiate(wrt = [x])]

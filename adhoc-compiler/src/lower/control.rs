@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::value::Value;
 use crate::form::Alert;
 use crate::graph::NodeId;
-use crate::syntax::{conjuncts, split_guard};
+use crate::syntax::{conjuncts, else_breaks, split_guard};
 
 /// Something that an exit can leave, with the exits that do.
 pub(super) struct Target<'a> {
@@ -49,6 +49,14 @@ impl<'a> Lowerer<'a> {
             this.here.scope.leave(entered);
             branch.else_branch.as_ref().map_or(Value::unit(), |(_, other)| this.expr(other))
         };
+        // The rows that end a `while` leave first, so that its body needs no mask.
+        if !self.rolled.is_empty()
+            && else_breaks(branch)
+            && conjuncts(&branch.cond).iter().all(|part| !matches!(part, Expr::Let(_)))
+        {
+            self.branch(mask, |_| Value::unit(), otherwise);
+            return self.block(&branch.then_branch);
+        }
         let value = self.branch(mask, |this| this.block(&branch.then_branch), otherwise);
         self.here.scope.leave(entered);
         value

@@ -58,8 +58,13 @@ pub(super) fn is_find_root(call: &ExprCall) -> bool {
 /// The condition, if `repeated` stands for a `while`.
 pub fn while_condition(repeated: &ExprLoop) -> Option<&Expr> {
     let [Stmt::Expr(Expr::If(branch), None)] = &repeated.body.stmts[..] else { return None };
-    let Expr::Block(otherwise) = &*branch.else_branch.as_ref()?.1 else { return None };
-    matches!(otherwise.block.stmts[..], [Stmt::Expr(Expr::Break(_), _)]).then_some(&branch.cond)
+    else_breaks(branch).then_some(&branch.cond)
+}
+
+/// Whether all that its `else` does is `break`.
+pub fn else_breaks(branch: &syn::ExprIf) -> bool {
+    let Some((_, otherwise)) = &branch.else_branch else { return false };
+    matches!(&**otherwise, Expr::Block(otherwise) if matches!(otherwise.block.stmts[..], [Stmt::Expr(Expr::Break(_), _)]))
 }
 
 /// Removes the invisible parentheses that `macro_rules!` puts round its fragments, since rustc may

@@ -17,7 +17,7 @@ mod scope;
 mod sites;
 
 pub use arguments::Arguments;
-pub use desugar::{MADE_UP, normalize, normalize_expr, vec_contents, while_condition};
+pub use desugar::{MADE_UP, else_breaks, normalize, normalize_expr, vec_contents, while_condition};
 pub use generated::{identifier, literal, local, runtime};
 pub use hygiene::{Compiler, portable_text, written_name};
 pub use macros::{MacroKind, macro_arguments};

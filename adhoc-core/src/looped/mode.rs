@@ -103,7 +103,9 @@ impl<L: Number, V: Packed> Mode for OneRow<L, V> {
         }
         fn counted(self) -> V { self.1.load(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0][..V::WIDTH]) }
         fn stripe(_: i64) -> usize { 0 }
-        fn total(self, stripes: &[V; STRIPES]) -> L { self.0.splat(stripes[0].as_slice().iter().sum()) }
+        fn total(self, stripes: &[V; STRIPES]) -> L {
+            self.0.splat(stripes[..STRIPES / V::WIDTH].iter().flat_map(V::as_slice).sum())
+        }
     }
 }
 

@@ -29,6 +29,13 @@ impl Writer<'_> {
         body: &[Item],
         sums: &Sums,
     ) -> TokenStream {
+        let is_free = body.iter().all(|item| match item {
+            Item::Step(Step { action: Action::Set(pairs), .. }) => pairs.is_empty(),
+            Item::Step(Step { action, .. }) => {
+                matches!(action, Action::Load { .. } | Action::Alert(_))
+            }
+            _ => matches!(item, Item::Node(_)),
+        });
         let (round, body, (fixed, put)) =
             (round_name(nest), self.block(body, nest), self.leaves(&sums.leaves, 1));
         let (names, values) = (
@@ -41,23 +48,31 @@ impl Writer<'_> {
             sums.registers.iter().map(|pair| format_ident!("stripes_{}", pair.0)).collect();
         let registers = sums.registers.iter().map(|pair| register_name(pair.0));
         let nexts = sums.registers.iter().map(|pair| vector(pair.1));
+        // If nothing else is carried, one partial sum after the other stays in registers.
+        let (passes, stripe) = match is_free {
+            true => (quote!(STRIPES as i64 / M::ROUNDS), quote!(pass as usize)),
+            false => (quote!(1), quote!(M::stripe(first))),
+        };
         quote! {{
-            let (count, mut first): (i64, i64) = (#count, 0);
+            let (count, passes): (i64, i64) = (#count, #passes);
             #fixed
             #(let mut #stripes = [zero; STRIPES];)*
-            while first < count {
-                let rounds = Ord::min(M::ROUNDS, count - first);
-                for lane in 0..rounds {
-                    let #round = first + lane;
-                    #body
-                    #put
+            for pass in 0..passes {
+                let mut first = pass;
+                while first < count {
+                    let rounds = Ord::min(M::ROUNDS, count - first);
+                    for lane in 0..rounds {
+                        let #round = first + lane;
+                        #body
+                        #put
+                    }
+                    let (lanes, is_round, stripe) = (zero, mode.first(rounds), #stripe);
+                    #(let #totals = #stripes[stripe];)*
+                    let (#(#names,)*);
+                    #(#names = #values;)*
+                    #(#stripes[stripe] = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
+                    first += passes * M::ROUNDS;
                 }
-                let (lanes, is_round, stripe) = (zero, mode.first(rounds), M::stripe(first));
-                #(let #totals = #stripes[stripe];)*
-                let (#(#names,)*);
-                #(#names = #values;)*
-                #(#stripes[stripe] = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
-                first += M::ROUNDS;
             }
             #(#registers = #registers + mode.total(&#stripes);)*
         }}

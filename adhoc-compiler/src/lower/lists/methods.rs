@@ -61,6 +61,11 @@ impl<'a> Lowerer<'a> {
                 self.effect();
                 return Some(Hosted::of(Ty::Unknown));
             }
+            ("at", &[Value::Whole(position, _)])
+                if self.library.models_of(self.here.body).is_some() =>
+            {
+                return Some(self.item(&list, position));
+            }
             ("len", []) => return self.length(&list).map(Value::size),
             ("to_vec" | "to_owned", []) => return Some(self.owned_list(&list)),
             ("push", [_]) | ("set_len", [_]) => {}

@@ -178,12 +178,12 @@ fn partition_point(list: _, test: _) -> usize {
     }
     while size > 1 {
         let half = size / 2;
-        if test(&list[base + half]) {
+        if test(list.at(base + half)) {
             base += half;
         }
-        size -= half;
+        size = size.saturating_sub(half);
     }
-    base + test(&list[base]) as usize
+    base + test(list.at(base)) as usize
 }
 
 fn binary_search_by(list: _, order: _) -> _ {
