@@ -90,4 +90,14 @@ fn into_a_static(x: f64) -> f64 {
     scaled(2.0) * x
 }
 
+#[adhoc::differentiable]
+trait Surface {
+    fn at(&self, strike: f64) -> f64;
+}
+
+#[differentiate(wrt = [surface])]
+fn of_any_type<S: Surface>(surface: &S) -> f64 {
+    surface.at(1.0)
+}
+
 fn main() {}

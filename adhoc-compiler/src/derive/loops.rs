@@ -3,12 +3,13 @@
 use adhoc_core::rules::{Binary, Unary, combinations, factorials};
 
 use super::cost::{cost, whole_exponent};
+use super::counters::without_counters;
 use super::hoist::{hoist_loads, nests};
 use super::jets::{with_jets, with_slopes};
 use super::resolve::is_hosted;
-use super::schedule::{Rounding, Schedule};
+use super::schedule::{Item, Rounding, Schedule, Vectors};
 use super::taylor::Goal;
-use crate::form::{Action, Alert, Form, Live};
+use crate::form::{Action, Alert, Form, Live, Step};
 use crate::graph::{Graph, Node, NodeId, Source, Supplied};
 
 /// The most nodes of jets that are compiled, and that are compiled for vectors too.
@@ -44,16 +45,25 @@ pub enum Choice {
     JetsTooLarge,
 }
 
+/// What a program has to do with its host.
+#[derive(Clone, Copy)]
+pub struct Hosting {
+    pub must_host: bool,
+    /// Whether the two could take different ways, or find different items, if their last bits differed.
+    pub is_decisive: bool,
+    /// Whether it leaves differentiated values behind a `&mut`.
+    pub leaves_state: bool,
+}
+
 impl Loops {
     /// `inputs` is `None` if one is a list. `None` if it is too large to compile.
     pub fn new(
         form: &Form,
         goal: &Goal,
         inputs: Option<&[Source]>,
-        must_host: bool,
-        leaves_state: bool,
+        Hosting { must_host, is_decisive, leaves_state }: Hosting,
     ) -> Option<Self> {
-        let mut form = in_arithmetic(form)?;
+        let mut form = in_arithmetic(&without_counters(form.clone()))?;
         let stops = [Alert::Panic, Alert::Effect];
         let is_open =
             |node: Node| is_hosted(node) || matches!(node, Node::Source(Source::Refused(_)));
@@ -73,8 +83,11 @@ impl Loops {
             })
             .0;
         let live = form.prune(&[], &[alerts, states].concat());
-        let rounding =
-            if live.iter(&form).any(is_hosted) { Rounding::Exact } else { Rounding::Free };
+        let rounding = if is_decisive && live.iter(&form).any(is_hosted) {
+            Rounding::Exact
+        } else {
+            Rounding::Free
+        };
         hoist_loads(&mut form);
 
         let (jets, choice) = inputs
@@ -86,8 +99,7 @@ impl Loops {
                 if rounding == Rounding::Free { Rounding::InVectors } else { rounding },
             )
         });
-        let has_lanes =
-            !runs_body && jets.as_ref().is_some_and(|jets| jets.nodes.len() <= MAX_ON_LANES);
+        let has_lanes = !runs_body && jets.as_ref().is_some_and(gains_by_lanes);
         Some(Self {
             generic: Schedule::new(form, &live, rounding)?,
             jets,
@@ -98,13 +110,32 @@ impl Loops {
     }
 }
 
+/// A list that each round makes anew is soon too large for the cache, with several rows in it. One row
+/// with its rounds in vectors is then faster.
+fn gains_by_lanes(jets: &Schedule) -> bool {
+    let (mut allocates, mut has_vectors) = (false, false);
+    Schedule::each_item(&jets.items, &mut |item| match item {
+        Item::Step(Step {
+            action: Action::Grow { target, .. } | Action::Copy { target, .. },
+            ..
+        }) => {
+            allocates |= jets.form.registers[*target].nest > 0;
+        }
+        Item::Loop { nest, vectors: Some(Vectors::Elementwise(_)), .. } => {
+            has_vectors |= jets.form.loops[*nest].depth > 1
+        }
+        _ => {}
+    });
+    jets.nodes.len() <= MAX_ON_LANES && !(allocates && has_vectors)
+}
+
 fn cheaper_jets(
     form: &Form,
     goal: &Goal,
     inputs: &[Source],
     alerts: &[Alert],
 ) -> (Option<(Form, Live)>, Choice) {
-    let order = |graph: &mut Graph, _, node: Node| match node {
+    let order = |graph: &mut Graph, _: (NodeId, &[NodeId]), node: Node| match node {
         Node::Source(Source::Order) => Some(graph.integer(goal.order() as i64)),
         Node::Binary(Binary::Powi, base, exponent) => whole_exponent(graph, Binary::Powi, exponent)
             .map(|exponent| {
@@ -143,7 +174,7 @@ fn counted(form: &Form, live: &Live) -> f64 {
 
 /// `form` with its rules and its slopes written in plain arithmetic.
 fn in_arithmetic(form: &Form) -> Option<Form> {
-    let expand = |graph: &mut Graph, _, node: Node| match node {
+    let expand = |graph: &mut Graph, _: (NodeId, &[NodeId]), node: Node| match node {
         Node::Supplied(call) => Some(polynomial(graph, &graph.supplied[call].clone())),
         _ => None,
     };

@@ -2,6 +2,7 @@
 //! no Rust syntax.
 
 mod cost;
+mod counters;
 mod hoist;
 mod jets;
 mod kinks;
@@ -22,11 +23,13 @@ pub use schedule::{Ahead, Elementwise, Item, Leaves, Schedule, Stretch, Sums, Ve
 pub use taylor::{Direction, Goal};
 
 use crate::form::{
-    Action, Alert, Doubt, Expected, FrameId, Live, Lowered, Plan, Read, Refusal, Round, each_step,
+    Action, Alert, Doubt, Expected, Form, FrameId, Live, Lowered, Plan, Read, Refusal, Round,
+    each_step,
 };
 use crate::graph::{Graph, Node, NodeId, Source};
 pub use line::Line;
 use line::is_straight;
+use loops::Hosting;
 use program::optimize;
 use resolve::{Preference, Resolved, is_hosted};
 use taylor::differentiate;
@@ -153,8 +156,11 @@ pub fn derive(lowered: Lowered, shaped: Shaped, wanted: &Wanted) -> Result<Compi
             &resolved.form,
             &wanted.goal,
             wanted.inputs.as_deref(),
-            must_host,
-            lowered.leaves_state,
+            Hosting {
+                must_host,
+                is_decisive: must_host && is_decisive(&lowered.plan, resolved),
+                leaves_state: lowered.leaves_state,
+            },
         )
         .ok_or(Failure::TooLarge)?;
         let runs_body = loops.runs_body;
@@ -180,6 +186,27 @@ fn is_step(node: Node) -> bool {
         || matches!(node, Node::Binary(Binary::Rem, ..) | Node::Cast(_, 1.., _))
 }
 
+/// Whether arithmetic on numbers decides which taps a program with loops reads, or anything discrete.
+fn is_decisive(plan: &Plan, Resolved { form, ids, live }: &Resolved) -> bool {
+    let mut roots: Vec<NodeId> = plan.decisive.iter().map(|id| ids[id.index()]).collect();
+    for id in form.graph.ids().filter(|id| live.nodes[id.index()]) {
+        if let Node::Logged(tap, _) | Node::Source(Source::Tap(tap)) = form.graph[id] {
+            roots.extend(plan.taps[tap].paths.iter().map(|path| ids[path.index()]).chain([id]));
+        }
+        roots.extend(is_step(form.graph[id]).then_some(id));
+    }
+    each_step(&form.steps, &mut |step| match step.action {
+        Action::Repeat { .. } => roots.extend(step.nodes()),
+        Action::Leave(_) => roots.push(step.path),
+        _ => {}
+    });
+    let form = Form { results: Vec::new(), ..form.clone() };
+    let rounds = |node: Node| {
+        matches!(node, Node::Unary(..) | Node::Binary(..) | Node::Ternary(..) | Node::MulAdd(..))
+    };
+    Live::of(&form, &roots, &[]).iter(&form).any(rounds)
+}
+
 /// The program, and whether the host has to run.
 fn straight(
     lowered: &Lowered,
@@ -203,7 +230,7 @@ fn straight(
 
 /// The line, and the nodes that it keeps.
 fn line_of(lowered: &Lowered, resolved: &Resolved, wanted: &Wanted) -> (Line, Vec<NodeId>) {
-    let unrefused = |graph: &mut Graph, _, node: Node| {
+    let unrefused = |graph: &mut Graph, _: (NodeId, &[NodeId]), node: Node| {
         matches!(node, Node::Source(Source::Refused(_))).then(|| graph.constant(f64::NAN))
     };
     let (mut form, ids) = resolved.form.rewritten(Graph::default(), unrefused);

@@ -25,7 +25,10 @@ impl Resolved {
     pub fn new(form: &Form, preference: Preference, roots: &[NodeId]) -> Self {
         let is_lost = if preference == Preference::Program { lost_nodes(form) } else { Vec::new() };
         let attempt = |follows_host: bool| {
-            let choose = |_: &mut Graph, id: NodeId, node: Node| match (form.graph[id], node) {
+            let choose = |_: &mut Graph, (id, _): (NodeId, &[NodeId]), node: Node| match (
+                form.graph[id],
+                node,
+            ) {
                 (Node::Either(old, _), Node::Either(computed, hosted)) => Some(match preference {
                     Preference::Wholes if form.graph.is_dynamic(old) => computed,
                     Preference::Program if !is_lost[old.index()] => computed,

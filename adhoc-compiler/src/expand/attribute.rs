@@ -42,6 +42,9 @@ fn annotate(name: &str, arguments: &TokenStream, tokens: &TokenStream) -> Result
     }
     let mut item: Item = syn::parse2(tokens.clone())?;
     check(name, arguments, &item)?;
+    if let Some(both) = super::conditions::decided(&item) {
+        return Ok(both);
+    }
     if let Item::Mod(module) = &mut item {
         let runtime = runtime();
         for inner in module.content.iter_mut().flat_map(|(_, items)| items) {

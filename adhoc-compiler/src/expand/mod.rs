@@ -5,6 +5,7 @@
 //! been looked up for the kernels, and until every kernel has asked for its taps for the hosts.
 
 mod attribute;
+mod conditions;
 mod editor;
 mod gate;
 mod stages;

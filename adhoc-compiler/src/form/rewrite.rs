@@ -4,12 +4,12 @@ use super::{Form, each_step_mut};
 use crate::graph::{Graph, Node, NodeId, Supplied};
 
 impl Form {
-    /// Copies each node, in order, into `graph`. `replace` is shown it with its new operands, and may
-    /// give another in its place. Returns the new id of each too.
+    /// Copies each node, in order, into `graph`. `replace` is shown its id, the new ids so far, and it with its
+    /// new operands, and may give another in its place. Returns the new id of each too.
     pub fn rewritten(
         &self,
         mut graph: Graph,
-        mut replace: impl FnMut(&mut Graph, NodeId, Node) -> Option<NodeId>,
+        mut replace: impl FnMut(&mut Graph, (NodeId, &[NodeId]), Node) -> Option<NodeId>,
     ) -> (Self, Vec<NodeId>) {
         let mut new: Vec<NodeId> = Vec::with_capacity(self.graph.len());
         graph.supplied.clone_from(&self.graph.supplied);
@@ -20,7 +20,7 @@ impl Form {
                 let all = operands.iter_mut().chain([value]).chain(derivatives);
                 all.for_each(|operand| *operand = new[operand.index()]);
             }
-            let copy = replace(&mut graph, id, node);
+            let copy = replace(&mut graph, (id, &new), node);
             new.push(copy.unwrap_or_else(|| graph.copy(&self.graph, id, node)));
         }
         let mut steps = self.steps.clone();

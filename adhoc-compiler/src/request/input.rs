@@ -290,7 +290,14 @@ impl Finder<'_> {
                 }
             }
             _ if !is_named => {}
-            (Ty::Parameter(name, _), []) if !name.is_empty() => {
+            (Ty::Parameter(name, bounds), [])
+                if name.is_empty() || declarations.is_only_of_objects(bounds) =>
+            {
+                return Err(format!(
+                    "the numbers in `{text}` depend on its type, which is not known here; put the attribute on a function that calls this one with a concrete type"
+                ));
+            }
+            (Ty::Parameter(name, _), []) => {
                 self.floats.push(name.clone());
                 found.push(at.clone());
             }

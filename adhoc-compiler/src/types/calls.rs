@@ -142,6 +142,24 @@ impl Declarations {
             })
     }
 
+    /// Whether `bounds` have an annotated trait, and nothing that a number would be given.
+    pub fn is_only_of_objects(&self, bounds: &[Ty]) -> bool {
+        let is_numeric = |name: &str| {
+            ["Float", "Real", "Num", "Scalar", "Add", "Mul"]
+                .iter()
+                .any(|word| name.starts_with(word))
+        };
+        let supertraits = bounds
+            .iter()
+            .filter_map(|bound| self.traits.get(&id_of(bound)?))
+            .flat_map(|own| &own.1);
+        bounds.iter().any(|bound| self.is_trait(bound))
+            && !bounds
+                .iter()
+                .chain(supertraits)
+                .any(|bound| matches!(bound, Ty::Named { name, .. } if is_numeric(name)))
+    }
+
     pub fn is_trait(&self, ty: &Ty) -> bool {
         id_of(ty).is_some_and(|id| self.traits.contains_key(&id))
     }

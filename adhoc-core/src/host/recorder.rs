@@ -259,24 +259,24 @@ impl<P: Lookup> Recorder for Frame<'_, P> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn next(self, site: u32) -> Self {
         let Some(counter) = self.plan.slot(self.id, site, 0) else {
             return Self { id: UNTRACED, ..self };
         };
         // An unfilled slot is NaN, which casts to 0.
-        let round = self.update_slot(counter, |count| count.max(0.0) + 1.0) as u64;
-        let id = self.plan.child(self.id, site, round);
+        let round = self.update_slot(counter, |count| count.max(0.0) + 1.0) as i64;
+        let id = self.plan.child(self.id, site, round as u64);
         let Some((log, (table, true))) = self.run.log.zip(self.plan.table(id)) else {
             return Self { id, ..self };
         };
         let width = self.plan.tables().widths[table];
         let record = {
             let records = &mut log.borrow_mut()[table];
-            records.resize(records.len() + width, UNFILLED);
+            records.extend((0..width).map(|_| UNFILLED));
             records.len() / width - 1
         };
-        self.set(site, 2, || record as f64 - round as f64);
+        self.set(site, 2, || (record as i64 - round) as f64);
         Self { id, record, ..self }
     }
 

@@ -78,9 +78,7 @@ pub fn agree<K: Hosted>(
         let scale = scale();
         if let Some((own, hosted)) = pairs().find(|&pair| !is_near(pair, scale)) {
             assert!(
-                K::DOUBT == Doubt::None
-                    || K::DOUBT == Doubt::Copies
-                    || hosted.is_nan() && K::SPOILER.is_some(),
+                K::DOUBT == Doubt::Copies || hosted.is_nan() && K::SPOILER.is_some(),
                 "the kernel of `{}` gives {own:?}, but the function gives {hosted:?}. Some method, macro or type in it \
                  does not mean what it usually does; add `#[differentiable]` to its definition, or write it out",
                 K::NAME

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use super::{Looped, Stop};
 use crate::heap::{Vec, vec};
 use crate::host::verdict::{agree, is_checking, largest};
-use crate::host::{Host, Log, Plan, record};
+use crate::host::{Doubt, Host, Log, Plan, record};
 use crate::real::Real;
 
 /// What a program reads, but for its inputs.
@@ -90,7 +90,8 @@ impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Row<K, S, O, B, F> {
             K::run((&self.shared, owned, borrowed), frame, results.as_mut())
         })?;
         K::RETURNED.iter().for_each(|&(result, slot)| slots[slot] = results.as_ref()[result]);
-        self.returned = Some((results, checked));
+        // Unless its results are read, the optimiser can drop the arithmetic that the program does again.
+        self.returned = (K::DOUBT != Doubt::None).then_some((results, checked));
         Ok(())
     }
 

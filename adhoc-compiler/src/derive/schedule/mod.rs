@@ -52,7 +52,7 @@ pub enum Vectors {
 /// How exactly it must follow the host.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rounding {
-    /// To the bit, since it reads taps.
+    /// To the bit, since its numbers decide which taps it reads.
     Exact,
     Free,
     /// The same, and its rounds may go in vectors.

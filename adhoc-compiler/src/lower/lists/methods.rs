@@ -20,7 +20,7 @@ const COSTLY: Methods = Methods("sort_by sort_unstable_by sort_by_key sort_unsta
 
 /// Those of ndarray that mean what they do on a slice.
 const SHARED_WITH_ARRAYS: Methods =
-    Methods("len is_empty to_vec to_owned fill swap first last view sum dot mean mapv");
+    Methods("len is_empty get to_vec to_owned fill swap first last view sum dot mean mapv");
 
 impl<'a> Lowerer<'a> {
     /// `None` if it is no method of lists that is followed. `written` is the receiver.

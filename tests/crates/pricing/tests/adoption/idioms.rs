@@ -178,11 +178,25 @@ cases! {
         let (level, slope) = (Array1::from_elem(n, x), Array1::from_shape_fn(n, |k| y * k as f64));
         let growth = Array1::linspace(0.0, 1.0, n).mapv(|t: f64| (x * t).exp());
         let mut tree = Array2::<f64>::zeros((n, n));
-        tree[[0, 1]] = level[1] * slope[2];
+        tree[[0, 1]] = level[1] * slope.get(2).copied().unwrap_or(0.0);
         tree[[0, 1]] * growth.mean().unwrap() + tree[[1, 1]]
     } [4]
 
     fn powers_and_units(x: f64, y: f64) {
         x.pow(2_i32) * y.pow(1.5_f64) + (Complex64::I * x + Complex64::ONE).exp().im
     }
+}
+
+#[differentiable]
+impl Norm {
+    #[cfg_attr(test, differentiate(wrt = [self]), inline)]
+    #[cfg_attr(not(test), differentiate(wrt = [nothing]))]
+    fn cubed(&self) -> f64 {
+        self.0.powi(3)
+    }
+}
+
+#[test]
+fn an_attribute_on_a_method_may_have_a_condition() {
+    assert_eq!(norm_cubed::eval(&Norm(2.0)).d_self_0, 12.0);
 }

@@ -43,6 +43,8 @@ pub const SIMPLE: &[&str] = &[
     "for (x, &u) in l.iter_mut().zip(&j) { let w = *x; *x = F; }",
     // Lists that change their lengths, and positions that depend on numbers.
     "let mut next = Vec::new(); for pair in l.windows(2) { let (u, w) = (pair[0], pair[1]); next.push(F); } next.push(a); l = next;",
+    "let (mut path, mut at) = (vec![a], n); for i in 1..n { at -= 1; path[0] = path[0] * 0.9; let (u, w) = (path[i - 1], j[at]); path.push(F * 0.7); } m = path[at]; l = path;",
+    "let mut next = j[..gap].to_vec(); if a > k - lift(0.7) { for i in 0..few { next.push(l[i] * b); } } m = next[next.len() - 1] * lift(next.len() as f64);",
     "let last = l.pop().unwrap(); l.insert(gap, last * a.sin());",
     "let w = a; j = l.iter().rev().scan(b, |state, &u| { *state = *state * 0.5 + F * 0.4; Some(*state) }).collect();",
     "let w = a; m = l.iter().filter(|&&x| x > k * 0.3).fold(b, |sum, &u| sum * 0.5 + F);",
@@ -62,6 +64,7 @@ pub const SIMPLE: &[&str] = &[
     "if a > k + k + k { return m * l[gap]; }",
     // Passive code that only the host has.
     "for i in 0..few { let u = m * lift(unseen(data[i])); m = E * 0.7; }",
+    "let mut sum = a; for i in 0..n { sum += (b * lift(unseen(data[i]))).exp() * 0.03; } m = sum * 0.5;",
     "let step = stepper(a, data[gap]); for i in 0..few { l[i] = step(l[i + 1], i); }",
     "let u = a * lift(unseen(data[gap])); l[unseen(few as f64) as usize] = E;",
 ];
