@@ -1,4 +1,4 @@
-//! Every row of `edge_cases.csv`, through `eval`, `batch`, the tape and the fallback.
+//! Every row of `edge_cases.csv`, through `eval`, `batch`, the tape and a loop.
 
 use adhoc::prelude::*;
 use adhoc::{Taylor, Var};
@@ -93,7 +93,7 @@ macro_rules! formulas {
                         assert_eq!(row.names, [$(stringify!($input)),*]);
                         let [$($input),*] = row.point[..] else { unreachable!() };
                         row.check("eval", $name::eval($($input),*).iter());
-                        row.check("the fallback", taped::$name::eval(1, $($input),*).iter());
+                        row.check("a loop", taped::$name::eval(1, $($input),*).iter());
                         row.check_tape(|x| {
                             let [$($input),*] = *x else { unreachable!() };
                             $name::apply($($input),*)

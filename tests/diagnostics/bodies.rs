@@ -97,6 +97,7 @@ fn borrowed_by_a_struct(mut x: f64) -> f64 {
     *Slot { target: &mut x }.target
 }
 
+#[allow(unused_assignments)]
 #[differentiate(wrt = [x])]
 fn assigned_by_a_pattern(mut x: f64) -> f64 {
     Percent(x) = Percent(1.0);

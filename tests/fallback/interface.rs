@@ -1,4 +1,4 @@
-//! What the module of a function that falls back holds.
+//! What the module of a function with loops holds.
 
 use std::cell::Cell;
 

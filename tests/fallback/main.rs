@@ -7,7 +7,7 @@ mod check;
 #[path = "../support/mod.rs"]
 mod support;
 
-/// `cases!`, each of which must fall back.
+/// `cases!`, none of which may be one fused kernel.
 macro_rules! taped {
     ($($(#[$attribute:meta])* fn $name:ident $parameters:tt $body:block $([$($passive:expr),*])*)*) => {
         cases! { $($(#[$attribute])* fn $name $parameters $body $([$($passive),*])*)* }

@@ -93,7 +93,7 @@ pub enum Source {
     Named(usize),
     /// A derivative that the user's rule of this number does not supply.
     Unsupplied(usize),
-    /// The output of this number, which the host of a function that falls back works out.
+    /// The output of this number, which the program of a function with loops has worked out.
     Computed(usize),
     /// The read of this number from the arguments, which needs no position.
     Given(usize),

@@ -119,6 +119,7 @@ impl Request {
         let floats = float_parameters(&signature, named(), context);
         signature::on_floats(&mut signature, &floats);
         let context = &in_scope(&signature, context);
+        signature::show_lifetimes(&mut signature, context);
         let parameters = signature::parameters(&signature, context);
         signature::check_inferable(&signature, &parameters)?;
         let mut finder = Finder {

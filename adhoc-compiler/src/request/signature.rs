@@ -4,8 +4,9 @@ use proc_macro2::Span;
 use quote::{ToTokens, format_ident};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    Error, FnArg, GenericParam, Generics, Ident, ImplItem, ItemImpl, Pat, ReceiverKind, Result,
-    ReturnType, Safety, Signature, Type, WherePredicate, parse_quote,
+    Error, FnArg, GenericArgument, GenericParam, Generics, Ident, ImplItem, ItemImpl, Pat,
+    PathArguments, ReceiverKind, Result, ReturnType, Safety, Signature, Type, WherePredicate,
+    parse_quote,
 };
 
 use crate::syntax::{generic_names, identifiers, is_f64, text};
@@ -161,6 +162,34 @@ pub fn on_floats(signature: &mut Signature, names: &[String]) {
         clause.predicates = clause.predicates.iter().filter(|p| is_kept(p)).cloned().collect();
     }
     Replace(names).visit_signature_mut(signature);
+}
+
+/// Writes `View<'_>` for an annotated `View`, since the head of an `impl` may not hide a lifetime.
+pub fn show_lifetimes(signature: &mut Signature, context: &Context<'_>) {
+    struct Show<'a>(&'a Context<'a>);
+    impl VisitMut for Show<'_> {
+        fn visit_type_path_mut(&mut self, ty: &mut syn::TypePath) {
+            visit_mut::visit_type_path_mut(self, ty);
+            let (meaning, Some(last)) = (self.0.path(&ty.path), ty.path.segments.last_mut()) else {
+                return;
+            };
+            // Not through an alias, which may have other parameters.
+            let Some(adt) = self.0.declarations.adt(&meaning).filter(|adt| last.ident == adt.name)
+            else {
+                return;
+            };
+            let written: Vec<GenericArgument> = match &last.arguments {
+                PathArguments::AngleBracketed(list) => list.args.iter().cloned().collect(),
+                _ => Vec::new(),
+            };
+            if adt.lifetimes > 0 && !matches!(written.first(), Some(GenericArgument::Lifetime(_))) {
+                let hidden = std::iter::repeat_n(quote::quote!('_), adt.lifetimes);
+                last.arguments =
+                    PathArguments::AngleBracketed(parse_quote!(<#(#hidden,)* #(#written),*>));
+            }
+        }
+    }
+    signature.inputs.iter_mut().for_each(|input| Show(context).visit_fn_arg_mut(input));
 }
 
 /// Refuses what `eval` could not call.

@@ -39,6 +39,7 @@ pub struct Declarations {
 pub struct Adt {
     pub name: String,
     pub generics: Vec<String>,
+    pub lifetimes: usize,
     pub is_enum: bool,
     /// A struct has one, with no name.
     pub variants: Vec<Variant>,
@@ -374,6 +375,7 @@ fn adt(item: &Item, context: &Context<'_>) -> Option<Adt> {
     Some(Adt {
         name: name.unraw().to_string(),
         generics: parameter_names(generics),
+        lifetimes: generics.lifetimes().count(),
         is_enum: matches!(item, Item::Enum(_)),
         variants,
         derives: words("derive").collect(),

@@ -200,3 +200,18 @@ impl Norm {
 fn an_attribute_on_a_method_may_have_a_condition() {
     assert_eq!(norm_cubed::eval(&Norm(2.0)).d_self_0, 12.0);
 }
+
+#[differentiable]
+struct View<'a, T> {
+    shift: &'a T,
+}
+
+#[differentiate(wrt = [x])]
+fn shifted(x: f64, view: Option<&View<f64>>) -> f64 {
+    x * view.map_or(1.0, |view| *view.shift)
+}
+
+#[test]
+fn a_parameter_may_hide_a_lifetime() {
+    assert_eq!(shifted::eval(1.0, Some(&View { shift: &3.0 })).d_x, 3.0);
+}
