@@ -32,6 +32,7 @@ pub const ALL: &[(&str, Maker)] = &[
     ("odd", scaling::odd_rows),
     ("tape", tape::contest),
     ("loops", loops::contest),
+    ("rounds", loops::rounds),
     ("monte_carlo", monte_carlo::contest),
     ("paths", monte_carlo::paths),
     ("simulation_threads", monte_carlo::threads),

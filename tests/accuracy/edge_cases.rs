@@ -114,7 +114,7 @@ macro_rules! formulas {
                                 row.check("the tape's drivers", [(row.field.as_str(), number)].into_iter());
                             }
                         }
-                        // The rows of a function that falls back do not share a vector.
+                        // One row is enough for a function with loops.
                         let rows = if $name::explain().contains("on a tape") { 1 } else { ROWS };
                         for level in adhoc::SimdLevel::available() {
                             let columns = level.scope(|| $name::batch($(&[$input; ROWS][..rows]),*)).unwrap();

@@ -81,6 +81,28 @@ pub fn contest() -> Contest {
     contest
 }
 
+/// The same loops with more rounds, timed for each round.
+pub fn rounds() -> Contest {
+    let mut contest = Contest::new("loops at order 2, for each round, by the number of rounds");
+    for (column, scale) in [("1 times", 1), ("10 times", 10), ("100 times", 100)] {
+        let (coupons, draws) = (600 * scale, &DRAWS[..100 * STEPS * scale]);
+        let steps = (500.0 * (scale as f64).sqrt()) as usize;
+        let nodes = steps * steps / 2;
+        contest.add("plain `american`", column, nodes, move || {
+            american(100.0, 100.0, 0.25, 1.0, 0.05, black_box(steps))
+        });
+        contest.add("`american`", column, nodes, move || {
+            american_2::eval(100.0, 100.0, 0.25, 1.0, 0.05, black_box(steps))
+        });
+        contest
+            .add("`bond`", column, coupons, move || bond_2::eval(1e-4, 0.05, black_box(coupons)));
+        contest.add("`asian`", column, draws.len(), move || {
+            asian_2::eval(100.0, 100.0, 0.2, 0.03, black_box(draws), STEPS)
+        });
+    }
+    contest
+}
+
 fn add_swaps(contest: &mut Contest) {
     let times: Vec<f64> = (1..=40).map(|k| 0.75 * f64::from(k)).collect();
     let zeros: Vec<f64> = times.iter().map(|t| 0.02 + 0.004 * t.sqrt()).collect();
