@@ -42,8 +42,11 @@ fn evaluate<T: Scalar>(graph: &Graph, parameters: &[T], wanted: &[NodeId]) -> Ve
     wanted.iter().map(|id| numbers[id.index()]).collect()
 }
 
+/// The name of a method, its graph, and the outputs in that.
+type Way = (String, Graph, Vec<NodeId>);
+
 /// The names of its fields, its value, and a graph with its outputs for each method.
-fn compiled(program: &Program) -> (Vec<String>, Line, Vec<(String, Graph, Vec<NodeId>)>) {
+fn compiled(program: &Program) -> (Vec<String>, Line, Vec<Way>) {
     let [arguments, function] =
         [program.arguments(), program.function("f")].map(|text| text.parse().unwrap());
     let compiled = alone(&arguments, &function, |request, function, library| {
