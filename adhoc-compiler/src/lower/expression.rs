@@ -417,14 +417,39 @@ impl<'a> Lowerer<'a> {
     ) -> Value<'a> {
         let declarations = self.library.declarations;
         // A struct could write through a `&mut` when it is dropped.
-        if matches!(value, Value::Reference(_))
-            && (declarations.adt(ty).is_none()
-                || declarations.standard_callee("Drop", "drop", ty, &[]).is_some())
-        {
-            let message = "the kernel cannot follow a `&mut` to a differentiated value into this struct; add `#[differentiable]` to it, or keep the number itself";
-            return self.opaque(&[value], Ty::Unknown, "field", || message.to_owned());
+        let declared = declarations.part(ty, variant, name);
+        let has_numbers = |ty: &Ty| *ty == Ty::F64 || declarations.adt(ty).is_some();
+        let is_reference = matches!(value, Value::Reference(_));
+        let can_write = self.can_write(&value)
+            || declared.any(&|ty| matches!(ty, Ty::Reference(to, true) if to.any(&has_numbers)));
+        let has_drop = || declarations.standard_callee("Drop", "drop", ty, &[]).is_some();
+        let remedy = if is_reference && declarations.adt(ty).is_none() {
+            Some("add `#[differentiable]` to it, or keep the number itself")
+        } else if (is_reference || can_write) && has_drop() {
+            Some("it has a `Drop`, so do that work in a method, and call it")
+        } else {
+            None
+        };
+        if let Some(remedy) = remedy {
+            return self.opaque(&[value], Ty::Unknown, "field", || {
+                format!("the kernel cannot follow a `&mut` to a differentiated value into this struct; {remedy}")
+            });
         }
-        self.coerced(value, &declarations.part(ty, variant, name))
+        // A `Drop` with no attribute may write in some runs and not in others.
+        if can_write {
+            self.doubt(Doubt::Always);
+        }
+        self.coerced(value, &declared)
+    }
+
+    /// Whether some number that the kernel holds may be changed through `value`.
+    fn can_write(&mut self, value: &Value<'a>) -> bool {
+        match value {
+            Value::Reference(_) => !matches!(self.referent(value), Value::Hosted(_)),
+            Value::Closure(closure) => !closure.written.is_empty(),
+            Value::Stream(_) => true,
+            _ => value.parts().into_iter().any(|part| self.can_write(part)),
+        }
     }
 
     /// `ty` with the arguments that these fields show it to have.

@@ -93,6 +93,56 @@ mod unseen {
         let _ = extension::eval(3.0);
     }
 
+    /// Doubles what it holds when it is dropped, if it is armed.
+    #[differentiable]
+    struct Guard<'a> {
+        is_armed: bool,
+        target: Option<&'a mut f64>,
+    }
+
+    impl Drop for Guard<'_> {
+        fn drop(&mut self) {
+            if let (true, Some(number)) = (self.is_armed, &mut self.target) {
+                **number *= 2.0;
+            }
+        }
+    }
+
+    #[differentiable]
+    struct Deferred<F: FnMut()>(F);
+
+    impl<F: FnMut()> Drop for Deferred<F> {
+        fn drop(&mut self) {
+            (self.0)();
+        }
+    }
+
+    #[differentiate(wrt = [x])]
+    fn guarded(x: f64, is_armed: bool) -> f64 {
+        let mut total = x * x;
+        {
+            let mut guard = Guard { is_armed, target: None };
+            guard.target = Some(&mut total);
+        }
+        total
+    }
+
+    #[differentiate(wrt = [x])]
+    fn deferred(x: f64) -> f64 {
+        let mut total = x * x;
+        {
+            let _later = Deferred(|| total *= 2.0);
+        }
+        total
+    }
+
+    #[test]
+    fn a_drop_that_writes_is_refused_in_whichever_run_it_does() {
+        assert_eq!(guarded::eval(3.0, false).d_x, 6.0);
+        assert!(std::panic::catch_unwind(|| guarded::eval(3.0, true)).is_err());
+        assert!(std::panic::catch_unwind(|| deferred::eval(3.0)).is_err());
+    }
+
     struct Account {
         accrued: f64,
     }
