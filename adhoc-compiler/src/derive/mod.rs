@@ -8,6 +8,7 @@ mod jets;
 mod kinks;
 mod line;
 mod loops;
+mod operators;
 mod program;
 mod resolve;
 mod schedule;

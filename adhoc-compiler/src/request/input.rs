@@ -142,6 +142,20 @@ impl Finder<'_> {
         Ok(found.into_iter().map(variable).collect())
     }
 
+    /// [`Self::follow`] into one field of a struct or a tuple.
+    fn follow_field(
+        &mut self,
+        at: &Found,
+        ty: &Ty,
+        name: &str,
+        rest: &[Written],
+        found: &mut Vec<Found>,
+        is_named: bool,
+    ) -> std::result::Result<(), String> {
+        let inner = at.then(self.declarations.field_step(ty, 0, name), &format!(".{name}"));
+        self.follow(&inner, &self.declarations.part(ty, None, name), rest, found, is_named)
+    }
+
     /// `is_named` is false inside a struct that is taken whole, where other types are passed over.
     fn follow(
         &mut self,
@@ -234,7 +248,6 @@ impl Finder<'_> {
                 }
             }
             (ty, [Written::Field(name), rest @ ..]) => {
-                let part = declarations.part(ty, None, name);
                 if let Some(adt) = declarations
                     .adt(ty)
                     .filter(|adt| adt.variants[0].fields.iter().all(|f| f.name != *name))
@@ -250,13 +263,7 @@ impl Finder<'_> {
                         near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
                     return Err(format!("`{}` has no field `{name}`{advice}", adt.name));
                 }
-                self.follow(
-                    &at.then(declarations.field_step(ty, 0, name), &format!(".{name}")),
-                    &part,
-                    rest,
-                    found,
-                    true,
-                )?;
+                self.follow_field(at, ty, name, rest, found, true)?;
             }
             (_, [Written::Element(_), ..]) => {
                 return Err(format!(
@@ -264,29 +271,13 @@ impl Finder<'_> {
                 ));
             }
             (Ty::Tuple(parts), []) => {
-                for (name, part) in (0..).map(|k: usize| k.to_string()).zip(parts) {
-                    self.follow(
-                        &at.then(declarations.field_step(ty, 0, &name), &format!(".{name}")),
-                        part,
-                        &[],
-                        found,
-                        false,
-                    )?;
+                for position in 0..parts.len() {
+                    self.follow_field(at, ty, &position.to_string(), &[], found, false)?;
                 }
             }
             (_, []) if let Some(adt) = declarations.adt(ty).filter(|adt| !adt.is_enum) => {
                 for field in &adt.variants[0].fields {
-                    let inner = at.then(
-                        declarations.field_step(ty, 0, &field.name),
-                        &format!(".{}", field.name),
-                    );
-                    self.follow(
-                        &inner,
-                        &declarations.field_type(ty, adt, field),
-                        &[],
-                        found,
-                        false,
-                    )?;
+                    self.follow_field(at, ty, &field.name, &[], found, false)?;
                 }
             }
             _ if !is_named => {}

@@ -164,10 +164,3 @@ pub fn unnamed<N>(named: impl Iterator<Item = (N, f64)>) -> Vec<f64> {
 pub fn sized<T, const N: usize>(numbers: &[T]) -> &[T; N] {
     numbers.first_chunk().expect("the module and the kernel agree on sizes")
 }
-
-/// The same, to change.
-#[doc(hidden)]
-#[inline]
-pub fn sized_mut<T, const N: usize>(numbers: &mut [T]) -> &mut [T; N] {
-    numbers.first_chunk_mut().expect("the module and the kernel agree on sizes")
-}

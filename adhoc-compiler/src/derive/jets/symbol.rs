@@ -5,6 +5,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use adhoc_core::rules::{Arithmetic, Binary, Unary};
 
+use crate::derive::operators::operators;
 use crate::graph::{Comparison, Graph, Node, NodeId};
 
 #[derive(Clone, Copy)]
@@ -69,28 +70,15 @@ impl Arithmetic for Symbol<'_> {
     }
 }
 
-macro_rules! operators {
-    ($($operator:ident<$other:ty>::$method:ident = |$a:ident, $b:ident| $body:expr;)*) => {$(
-        impl $operator<$other> for Symbol<'_> {
-            type Output = Self;
-
-            fn $method(self, $b: $other) -> Self {
-                let $a = self;
-                $body
-            }
-        }
-    )*};
-}
-
 operators! {
-    Add<Self>::add = |a, b| if a.is_zero() { b } else if b.is_zero() { a } else { a.binary(Binary::Add, b) };
-    Sub<Self>::sub = |a, b| if a.is_zero() { -b } else { a.binary(Binary::Sub, b) };
-    Mul<Self>::mul = |a, b| if a.is_zero() || b.is_zero() { a.constant(0.0) } else { a.binary(Binary::Mul, b) };
-    Div<Self>::div = |a, b| if a.is_zero() { a } else { a.binary(Binary::Div, b) };
-    Add<f64>::add = |a, b| a + a.constant(b);
-    Mul<f64>::mul = |a, b| a * a.constant(b);
-    BitAnd<Self>::bitand = |a, b| a.made(|graph| graph.and(a.node, b.node));
-    BitOr<Self>::bitor = |a, b| a.made(|graph| graph.or(a.node, b.node));
+    Add<Self>::add for Symbol<'a> = |a, b| if a.is_zero() { b } else if b.is_zero() { a } else { a.binary(Binary::Add, b) };
+    Sub<Self>::sub for Symbol<'a> = |a, b| if a.is_zero() { -b } else { a.binary(Binary::Sub, b) };
+    Mul<Self>::mul for Symbol<'a> = |a, b| if a.is_zero() || b.is_zero() { a.constant(0.0) } else { a.binary(Binary::Mul, b) };
+    Div<Self>::div for Symbol<'a> = |a, b| if a.is_zero() { a } else { a.binary(Binary::Div, b) };
+    Add<f64>::add for Symbol<'a> = |a, b| a + a.constant(b);
+    Mul<f64>::mul for Symbol<'a> = |a, b| a * a.constant(b);
+    BitAnd<Self>::bitand for Symbol<'a> = |a, b| a.made(|graph| graph.and(a.node, b.node));
+    BitOr<Self>::bitor for Symbol<'a> = |a, b| a.made(|graph| graph.or(a.node, b.node));
 }
 
 impl Neg for Symbol<'_> {

@@ -7,6 +7,7 @@ use adhoc_core::rules::{Arithmetic, Binary, Unary};
 
 use super::algebra::{Algebra, Term};
 use crate::derive::cost::whole_exponent;
+use crate::derive::operators::operators;
 use crate::graph::{Comparison, Node, NodeId};
 
 #[derive(Clone, Copy)]
@@ -97,19 +98,6 @@ impl<'a> Arithmetic for Symbol<'a> {
     fn only_where(self, mask: Mask<'a>) -> Self {
         self.with(|algebra| algebra.guarded(self.value, mask.value))
     }
-}
-
-macro_rules! operators {
-    ($($operator:ident<$other:ty>::$method:ident for $ty:ty = |$a:ident, $b:ident| $body:expr;)*) => {$(
-        impl<'a> $operator<$other> for $ty {
-            type Output = Self;
-
-            fn $method(self, $b: $other) -> Self {
-                let $a = self;
-                $body
-            }
-        }
-    )*};
 }
 
 operators! {
