@@ -12,6 +12,8 @@ pub const DIVISORS: &str = include_str!("../reference/divisors.csv");
 pub const SCALES: &str = include_str!("../reference/scales.csv");
 pub const LOOPS: &str = include_str!("../reference/loops.csv");
 pub const EXOTICS: &str = include_str!("../reference/exotics.csv");
+pub const MODELS: &str = include_str!("../reference/models.csv");
+pub const GUARDS: &str = include_str!("../reference/guards.csv");
 
 /// Enough to fill two vectors of any level and leave a remainder.
 pub const ROWS: usize = 19;
