@@ -10,7 +10,7 @@ pub use adhoc_core::number::Number;
 pub use adhoc_core::printing::write_table;
 pub use adhoc_core::real::{Real, functions};
 pub use adhoc_core::rules::{Binary, Ternary, Unary};
-pub use adhoc_core::{TRUE, libm, looped, sliced, tabular, typenum, whole};
+pub use adhoc_core::{TRUE, careful, libm, looped, sliced, tabular, typenum, whole};
 pub use adhoc_macros::{differentiable, resume};
 
 #[cfg(feature = "serde")]

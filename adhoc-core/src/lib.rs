@@ -21,6 +21,9 @@ pub mod rules;
 pub mod number;
 
 #[cfg(feature = "runtime")]
+pub mod careful;
+
+#[cfg(feature = "runtime")]
 pub mod kernel;
 
 #[cfg(feature = "runtime")]
@@ -86,6 +89,9 @@ pub use {generic_array, typenum};
 
 /// What a slot holds for a true condition.
 pub const TRUE: f64 = 1.0;
+
+/// The widest `x.abs() < tiny` that may be a guard round a 0/0.
+pub const WIDEST_GUARD: f64 = 1e-2;
 
 /// The source of the module `smooth`, which the compiler writes out as it does a user's helpers.
 pub const SMOOTH_SOURCE: &str = include_str!("smooth.rs");

@@ -1,5 +1,6 @@
 //! The kinks and the tolerances in loops, whose share of a derivative the code itself does not have.
 
+use super::hazards::{Fate, Guard};
 use super::resolve::{Preference, Resolved};
 use crate::form::{Action, Kink, Lowered, each_step};
 use crate::graph::{NodeId, Sort};
@@ -15,7 +16,15 @@ pub struct Kinks {
 }
 
 impl Kinks {
-    pub fn of(Lowered { form, kinks, .. }: &Lowered, order: usize) -> Self {
+    /// A guard round a 0/0 is none.
+    pub fn of(Lowered { form, kinks, .. }: &Lowered, guards: &[Guard], order: usize) -> Self {
+        let is_limit = |kink: &Kink| {
+            guards.iter().any(|guard| {
+                guard.text.contains(&kink.text) && guard.has_pole && guard.fate == Fate::Resolved
+            })
+        };
+        let kinks: Vec<&Kink> =
+            kinks.iter().filter(|kink| kink.is_in_loop && !is_limit(kink)).collect();
         if kinks.is_empty() {
             return Self::default();
         }
@@ -34,7 +43,7 @@ impl Kinks {
             .chain(form.results.iter().copied())
             .for_each(carry);
         let decides_exit = graph.reachable(&paths);
-        for Kink { node, text } in
+        for Kink { node, text, .. } in
             kinks.iter().filter(|kink| live.nodes[ids[kink.node.index()].index()])
         {
             let node = ids[node.index()];

@@ -15,6 +15,8 @@ pub struct Line {
     /// What it must compute to the same bits as the host: if the two took different branches, a tap
     /// would be left unread, or an index would not match its fraction.
     pub decisive: Vec<NodeId>,
+    /// The measures of its hazards, if it has any. The last is for back-propagation alone.
+    pub watched: Vec<NodeId>,
     /// For each of its calls of a user's rule, the number that it has in the form.
     pub calls: Vec<usize>,
 }

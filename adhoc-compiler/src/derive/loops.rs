@@ -77,11 +77,7 @@ impl Loops {
             || has_effect
             || Live::of(&form, &[], &[&stops, states].concat()).iter(&form).any(is_open);
         let alerts: &[Alert] = if runs_body { &[] } else { &stops };
-        form = form
-            .rewritten(Graph::default(), |graph, _, node| {
-                matches!(node, Node::Source(Source::Refused(_))).then(|| graph.constant(f64::NAN))
-            })
-            .0;
+        form = unrefused(&form).0;
         let live = form.prune(&[], &[alerts, states].concat());
         let rounding = if is_decisive && live.iter(&form).any(is_hosted) {
             Rounding::Exact
@@ -172,16 +168,22 @@ fn counted(form: &Form, live: &Live) -> f64 {
     each.sum::<f64>().max(1.0)
 }
 
+/// `form` with NaN for what is refused, which no result needs. Returns the new id of each node too.
+pub fn unrefused(form: &Form) -> (Form, Vec<NodeId>) {
+    form.rewritten(Graph::default(), |graph, _, node| {
+        matches!(node, Node::Source(Source::Refused(_))).then(|| graph.constant(f64::NAN))
+    })
+}
+
 /// `form` with its rules and its slopes written in plain arithmetic.
-fn in_arithmetic(form: &Form) -> Option<Form> {
+pub fn in_arithmetic(form: &Form) -> Option<Form> {
     let expand = |graph: &mut Graph, _: (NodeId, &[NodeId]), node: Node| match node {
         Node::Supplied(call) => Some(polynomial(graph, &graph.supplied[call].clone())),
         _ => None,
     };
-    let (mut form, alerts) =
-        (form.rewritten(Graph::default(), expand).0, [Alert::Panic, Alert::Effect, Alert::State]);
+    let mut form = form.rewritten(Graph::default(), expand).0;
     loop {
-        let live = form.prune(&[], &alerts);
+        let live = form.prune(&[], &Alert::ALL);
         let Some(seed) = form.graph.ids().find(|&id| {
             live.nodes[id.index()] && matches!(form.graph[id], Node::Source(Source::Seed(_)))
         }) else {

@@ -3,6 +3,7 @@
 
 mod cost;
 mod counters;
+mod hazards;
 mod hoist;
 mod jets;
 mod kinks;
@@ -13,10 +14,12 @@ mod program;
 mod resolve;
 mod schedule;
 mod taylor;
+mod traced;
 
 use adhoc_core::rules::Binary;
 
 pub use cost::is_literal;
+pub use hazards::{Fate, Guard};
 pub use kinks::Kinks;
 pub use loops::{Choice, Loops};
 pub use program::{Program, normal_arguments, steps};
@@ -27,7 +30,8 @@ use crate::form::{
     Action, Alert, Doubt, Expected, Form, FrameId, Live, Lowered, Plan, Read, Refusal, Round,
     each_step,
 };
-use crate::graph::{Graph, Node, NodeId, Source};
+use crate::graph::{Node, NodeId, Source};
+use hazards::Hazards;
 pub use line::Line;
 use line::is_straight;
 use loops::Hosting;
@@ -58,6 +62,16 @@ pub struct Compiled {
     pub refused: Vec<(FrameId, String)>,
     pub kinks: Kinks,
     pub is_inexact: bool,
+    pub guards: Vec<Guard>,
+    /// `None` if it watches for no rows.
+    pub care: Option<Care>,
+}
+
+/// What a kernel has for the rows in which its formula cancels, or a guard holds.
+pub struct Care {
+    pub traced: Schedule,
+    /// How many places have a 0/0, and how many a difference that back-propagation raises to a power.
+    pub counts: [usize; 2],
 }
 
 pub enum Engine {
@@ -147,14 +161,15 @@ pub fn derive(lowered: Lowered, shaped: Shaped, wanted: &Wanted) -> Result<Compi
     if lowered.is_inexact && must_host && nodes.iter().copied().any(is_step) {
         plan.doubt(Doubt::Always);
     }
+    let mut hazards = Hazards::of(&lowered, resolved, shaped.is_straight, wanted.goal.order());
     let (engine, runs_body) = if shaped.is_straight {
-        straight(&lowered, resolved, wanted, &mut plan)?
+        straight(&lowered, (resolved, &hazards), wanted, &mut plan)?
     } else {
         if let Some((_, _, shortfall)) = weakest.filter(|rule| rule.0 < wanted.goal.order()) {
             return Err(Failure::Refused(shortfall.clone()));
         }
         let loops = Loops::new(
-            &resolved.form,
+            &hazards.form,
             &wanted.goal,
             wanted.inputs.as_deref(),
             Hosting {
@@ -167,7 +182,18 @@ pub fn derive(lowered: Lowered, shaped: Shaped, wanted: &Wanted) -> Result<Compi
         let runs_body = loops.runs_body;
         (Engine::Loops(Box::new(loops)), runs_body)
     };
-    let kinks = Kinks::of(&lowered, wanted.goal.order());
+    let mut is_watched = matches!(&engine, Engine::Line(program, _) if !program.watched.is_empty());
+    each_step(&hazards.form.steps, &mut |step| {
+        is_watched |= matches!(step.action, Action::Watch(_))
+    });
+    if matches!(&engine, Engine::Line(program, _) if program.method.direction == Direction::Forward)
+    {
+        hazards.counts[1] = 0;
+    }
+    let traced = is_watched
+        .then(|| traced::traced(&resolved.form, &hazards.guards).ok_or(Failure::TooLarge));
+    let care = traced.transpose()?.map(|traced| Care { traced, counts: hazards.counts });
+    let kinks = Kinks::of(&lowered, &hazards.guards, wanted.goal.order());
     Ok(Compiled {
         engine,
         plan,
@@ -177,6 +203,8 @@ pub fn derive(lowered: Lowered, shaped: Shaped, wanted: &Wanted) -> Result<Compi
         refused: shaped.refused,
         reads: lowered.reads,
         is_inexact: lowered.is_inexact,
+        guards: hazards.guards,
+        care,
     })
 }
 
@@ -211,11 +239,11 @@ fn is_decisive(plan: &Plan, Resolved { form, ids, live }: &Resolved) -> bool {
 /// The program, and whether the host has to run.
 fn straight(
     lowered: &Lowered,
-    resolved: &Resolved,
+    (resolved, hazards): (&Resolved, &Hazards),
     wanted: &Wanted,
     plan: &mut Plan,
 ) -> Result<(Engine, bool), Failure> {
-    let (line, kept) = line_of(lowered, resolved, wanted);
+    let (line, kept) = line_of(lowered, (resolved, hazards), wanted);
     plan.reads_parts |=
         line.decisive.iter().any(|&id| matches!(line.graph[id], Node::Source(Source::Part(_))));
     let differentiated = differentiate(&line, &wanted.goal).ok_or(Failure::TooLarge)?;
@@ -230,11 +258,12 @@ fn straight(
 }
 
 /// The line, and the nodes that it keeps.
-fn line_of(lowered: &Lowered, resolved: &Resolved, wanted: &Wanted) -> (Line, Vec<NodeId>) {
-    let unrefused = |graph: &mut Graph, _: (NodeId, &[NodeId]), node: Node| {
-        matches!(node, Node::Source(Source::Refused(_))).then(|| graph.constant(f64::NAN))
-    };
-    let (mut form, ids) = resolved.form.rewritten(Graph::default(), unrefused);
+fn line_of(
+    lowered: &Lowered,
+    (resolved, hazards): (&Resolved, &Hazards),
+    wanted: &Wanted,
+) -> (Line, Vec<NodeId>) {
+    let (mut form, ids) = loops::unrefused(&hazards.form);
     let renamed = |old: &NodeId| ids[resolved.ids[old.index()].index()];
     let mut kept: Vec<NodeId> = wanted.kept.iter().map(renamed).collect();
     let mut states: Vec<NodeId> = Vec::new();
@@ -261,8 +290,10 @@ fn line_of(lowered: &Lowered, resolved: &Resolved, wanted: &Wanted) -> (Line, Ve
             .map(|result| form.graph.binary(Binary::Add, result, spoiler))
             .collect();
     }
-    let live = Live::of(&form, &kept, &[]);
+    let watched: Vec<NodeId> = hazards.watched.iter().flatten().map(|id| ids[id.index()]).collect();
+    let live = Live::of(&form, &[&kept[..], &watched].concat(), &[]);
     let (mut line, new) = Line::of(&form, &live, wanted.inputs.as_deref().unwrap_or_default());
+    line.watched = watched.iter().filter_map(|id| new[id.index()]).collect();
     let taps = live.iter(&form).filter_map(|node| {
         if let Node::Source(Source::Tap(tap)) = node { Some(&lowered.plan.taps[tap]) } else { None }
     });
@@ -293,8 +324,9 @@ pub fn every_way(
     lowered: &Lowered,
     shaped: &Shaped,
     wanted: &Wanted,
-) -> (Line, Vec<(String, Graph, Vec<NodeId>)>) {
-    let (line, mut graphs) = (line_of(lowered, &shaped.resolved, wanted).0, Vec::new());
+) -> (Line, Vec<(String, crate::graph::Graph, Vec<NodeId>)>) {
+    let hazards = Hazards::of(lowered, &shaped.resolved, true, wanted.goal.order());
+    let (line, mut graphs) = (line_of(lowered, (&shaped.resolved, &hazards), wanted).0, Vec::new());
     for raw in taylor::differentiate_every_way(&line, &wanted.goal) {
         let name = format!("the graph by {:?}", raw.method);
         graphs.push((name.clone(), raw.graph.clone(), raw.outputs.clone()));
@@ -328,6 +360,8 @@ impl Compiled {
             refused: Vec::new(),
             kinks: Kinks::default(),
             is_inexact: false,
+            guards: Vec::new(),
+            care: None,
         }
     }
 }

@@ -134,7 +134,7 @@ impl Lost<'_> {
                     self.registers[*target] |= any(&step.nodes())
                 }
                 Action::Repeat { body, .. } => self.mark(body, any(&step.nodes())),
-                Action::Alert(_) => {}
+                Action::Alert(_) | Action::Watch(_) => {}
             }
         }
     }

@@ -64,6 +64,7 @@ impl Live {
                     step.nodes()
                 }
                 Action::Alert(alert) if alerts.contains(alert) => vec![step.path],
+                Action::Watch(_) => step.nodes(),
                 _ => Vec::new(),
             };
             has_live |= !reads.is_empty();
@@ -108,6 +109,7 @@ impl Live {
             | Action::Copy { target, .. } => self.registers[*target],
             Action::Repeat { body, .. } => self.sweep(form, body, alerts),
             Action::Alert(alert) => alerts.contains(alert),
+            Action::Watch(_) => true,
         });
         steps.iter().any(|step| !matches!(&step.action, Action::Leave(pairs) if pairs.is_empty()))
     }

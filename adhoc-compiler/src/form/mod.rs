@@ -44,12 +44,13 @@ pub struct Lowered {
     pub first_list: Option<Place>,
 }
 
-/// A `max`, an `abs` or a comparison of differentiated values, inside a loop.
+/// A comparison of differentiated values, or inside a loop a `max` or an `abs` of them.
 #[derive(Clone)]
 pub struct Kink {
     pub node: NodeId,
     /// As the user wrote it.
     pub text: String,
+    pub is_in_loop: bool,
 }
 
 #[derive(Clone, Default)]
@@ -143,6 +144,8 @@ pub enum Action {
     /// Sets registers, and ends the innermost loop.
     Leave(Vec<(Register, NodeId)>),
     Alert(Alert),
+    /// Notes whether a loss of digits and the nearness of a 0/0 mean that the row needs care.
+    Watch([NodeId; 2]),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -153,6 +156,10 @@ pub enum Alert {
     Effect,
     /// It reads a number that came in through a `&mut`.
     State,
+}
+
+impl Alert {
+    pub const ALL: [Self; 3] = [Self::Panic, Self::Effect, Self::State];
 }
 
 /// Something that is read from the arguments.
@@ -210,6 +217,7 @@ impl Step {
                 [buffer, offset, length].into_iter().for_each(visit)
             }
             Action::Repeat { count, .. } => visit(count),
+            Action::Watch(measures) => measures.iter_mut().for_each(visit),
             Action::Alert(_) => {}
         }
     }

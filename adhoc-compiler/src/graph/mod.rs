@@ -2,6 +2,7 @@
 //!
 //! Constructors merge duplicates and fold constants. No rewrite here changes rounding or a NaN.
 
+mod guard;
 mod node;
 mod primitive;
 mod whole;
@@ -11,6 +12,7 @@ use std::ops::Index;
 use adhoc_core::rules::{Binary, Ternary, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use guard::Nearness;
 pub use node::{Comparison, Node, NodeId, Sort, Source, Supplied, WholeOp};
 pub use primitive::{Primitive, known_constant};
 

@@ -36,6 +36,9 @@ pub enum Node {
     Not(NodeId),
     And(NodeId, NodeId),
     Or(NodeId, NodeId),
+    /// In a traced program, the guard of this number, and whether it hides a 0/0. Its operands are where
+    /// it holds, its distance from there, and its band.
+    Guard(usize, bool, [NodeId; 3]),
 
     Integer(i64),
     Whole(WholeOp, NodeId, NodeId),
@@ -165,6 +168,7 @@ impl Node {
             Self::Not(a) => Self::Not(f(a)),
             Self::And(a, b) => Self::And(f(a), f(b)),
             Self::Or(a, b) => Self::Or(f(a), f(b)),
+            Self::Guard(site, has_pole, operands) => Self::Guard(site, has_pole, operands.map(f)),
         }
     }
 
@@ -183,7 +187,12 @@ impl Node {
     pub fn is_mask(self) -> bool {
         matches!(
             self,
-            Self::Truth(_) | Self::Compare(..) | Self::Not(_) | Self::And(..) | Self::Or(..)
+            Self::Truth(_)
+                | Self::Compare(..)
+                | Self::Not(_)
+                | Self::And(..)
+                | Self::Or(..)
+                | Self::Guard(..)
         )
     }
 

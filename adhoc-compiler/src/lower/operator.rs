@@ -98,7 +98,8 @@ impl<'a> Lowerer<'a> {
                 (Some(mask), Some(point))
                     if self.is_inexact
                         && left.is_float()
-                        && self.graph.as_truth(mask).is_none() =>
+                        && self.graph.as_truth(mask).is_none()
+                        && !self.graph.is_guard(mask) =>
                 {
                     let hosted = self.is_set_at(point);
                     Value::Bool(self.graph.insert(Node::Agreed(mask, hosted)))

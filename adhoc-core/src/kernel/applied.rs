@@ -3,6 +3,7 @@
 use core::marker::PhantomData;
 
 use super::lines::{Outputs, Results, Selection};
+use super::mending::mend_nested;
 use super::{Kernel, Program};
 use crate::real::Real;
 use crate::real::external::{Given, evaluate};
@@ -20,6 +21,9 @@ where
     T: Real + 'a,
     G: Given<'a, T>,
 {
+    /// The order up to which tangents and tapes take their derivatives from its outputs.
+    const SERVED: usize = !K::GRADIENT.is_empty() as usize + !K::HESSIAN.is_empty() as usize;
+
     /// One on these numbers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(given: G) -> Self {
@@ -29,17 +33,25 @@ where
     /// The `R` results.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn apply<const R: usize>(&self) -> [T; R] {
-        if const { K::GRADIENT.is_empty() } {
+        let mut results = if const { K::GRADIENT.is_empty() } {
             T::straight_line::<_, O, R>(Selection::<K, P, S, R>(PhantomData), self.given)
         } else {
             T::straight_line::<_, O, R>(Results::<K, P, S>(PhantomData), self.given)
+        };
+        if const { K::IS_WATCHED && T::DEPTH > Self::SERVED } {
+            mend_nested::<K, T, false>(self.given, P, &mut results);
         }
+        results
     }
 
     /// Every output, by running the straight line on `T`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn outputs(&self) -> [T; O] {
-        evaluate::<_, T, true, O, O>(Outputs::<K, P, S>(PhantomData), self.given)
+        let mut outputs = evaluate::<_, T, true, O, O>(Outputs::<K, P, S>(PhantomData), self.given);
+        if const { K::IS_WATCHED && !T::IS_PLAIN } {
+            mend_nested::<K, T, true>(self.given, P, &mut outputs);
+        }
+        outputs
     }
 }
 

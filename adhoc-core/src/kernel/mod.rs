@@ -6,6 +6,8 @@ mod extremes;
 
 mod wide;
 
+mod mending;
+
 pub mod derivative;
 
 pub mod graph;
@@ -30,11 +32,13 @@ pub(crate) use applied::{refuse_stale_field, refuse_state};
 pub use back_propagator::{BackPropagator, Join};
 pub use extremes::mend_extremes;
 pub use first_order::FirstOrder;
+pub use mending::mend_hazards;
 pub use program::{Handover, Program, UNFILLED, Values, blank, eval, zero_where};
 pub(crate) use program::{run, spoil_each};
 pub use tree::{CalcTree, Kept, new_tree};
 pub use wide::Wide;
 
+use crate::careful::{Traced, Tracer};
 use crate::heap::Vec;
 
 /// A compiled function, as a zero-sized type: `call::Kernel` for `#[differentiate] fn call`.
@@ -103,6 +107,8 @@ pub trait Generated {
     const DOT: &'static str;
     /// Whether it leaves differentiated values behind a `&mut`, and may read what was there.
     const LEAVES_STATE: bool = false;
+    /// Whether it watches for rows that need care.
+    const IS_WATCHED: bool = false;
     /// The name of each result, unless they go by their numbers.
     const RESULT_NAMES: &'static [&'static str] = &[];
 
@@ -136,6 +142,19 @@ pub trait Generated {
     /// Shows each first derivative that is not known to be zero. Both are written out, since a loop
     /// would keep every number in memory.
     fn visit_slopes(_visitor: &mut impl SlopeVisitor) {}
+
+    /// What a straight line that watches gives to [`is_hazardous`](crate::careful::is_hazardous).
+    fn watched(_stored: &Self::Stored) -> [f64; 3] {
+        [0.0; 3]
+    }
+    /// Its results from its parameters and slots, as a [`Traceable`](crate::careful::Traceable).
+    fn trace_line<'t>(
+        _leaves: &[f64],
+        _tracer: &'t Tracer<'t>,
+        _results: &mut [Traced<'t>],
+    ) -> bool {
+        false
+    }
 
     /// Whether this call has read such a number.
     fn reads_state(_stored: &Self::Stored) -> bool {

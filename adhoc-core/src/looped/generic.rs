@@ -8,7 +8,7 @@ use crate::heap::{Vec, vec};
 use crate::host::Host;
 use crate::kernel::refuse_stale_field;
 use crate::real::external::Routine;
-use crate::real::{Real, Tangent};
+use crate::real::{Real, Tangent, in_lane};
 use crate::typenum::Unsigned;
 
 /// The generic program of `K` on one row.
@@ -125,7 +125,7 @@ pub fn apply<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F>(
     borrowed: &mut B,
     arguments: impl FnMut(usize) -> (S, O),
 ) -> Result<Vec<T>, F> {
-    by_lane::<K, T, S, O, B, F>(inputs, borrowed, arguments, |program| {
+    by_lane::<K, T, S, O, B, F, false>(inputs, borrowed, arguments, |program| {
         T::routine(program, &[inputs]).map(|[results]| results)
     })
 }
@@ -136,13 +136,14 @@ pub fn eval_on<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F>(
     borrowed: &mut B,
     arguments: impl FnMut(usize) -> (S, O),
 ) -> Result<Vec<T>, F> {
-    by_lane::<K, T, S, O, B, F>(inputs, borrowed, arguments, |program| {
+    by_lane::<K, T, S, O, B, F, true>(inputs, borrowed, arguments, |program| {
         forward::<K, T>(program, inputs, program.starts)
     })
 }
 
-/// Lanes may take different paths, so each is taken from a run of its own.
-fn by_lane<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F>(
+/// Lanes may take different paths, so each is taken from a run of its own. `numbers` gives every output if
+/// `ALL`, and otherwise the results.
+fn by_lane<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F, const ALL: bool>(
     inputs: &[T],
     borrowed: &mut B,
     mut arguments: impl FnMut(usize) -> (S, O),
@@ -169,6 +170,7 @@ fn by_lane<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F>(
         let mut own = row.finish(borrowed, |row| {
             numbers(&Generic { row, starts: &starts, lane, refuses_state, kernel: PhantomData })
         })?;
+        row.mend::<T, ALL>(inputs, lane, &mut own);
         let stride = own.len() / K::Results::USIZE;
         if !row.agrees(|result| T::lane(own[result * stride], lane), core::iter::empty()) {
             own.iter_mut().for_each(|number| *number *= f64::NAN);
@@ -177,9 +179,7 @@ fn by_lane<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F>(
             all = own;
             continue;
         }
-        let mut marker = T::from(0.0);
-        T::set_lane(&mut marker, lane, 1.0);
-        let is_lane = marker.is_equal_to(T::from(1.0));
+        let is_lane = in_lane::<T>(lane);
         all.iter_mut()
             .zip(own)
             .for_each(|(others, own)| *others = T::select(is_lane, own, *others));

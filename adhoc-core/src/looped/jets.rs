@@ -41,7 +41,7 @@ pub fn eval<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize, const IS_L
         generic::outputs(row).map(|numbers| sized = numbers)
     })?;
     let numbers = if sized.is_empty() { &mut fixed[..] } else { &mut sized[..] };
-    compare(row, numbers);
+    settle(row, numbers);
     outputs(numbers);
     Ok(())
 }
@@ -57,11 +57,10 @@ fn are_sound<K: Looped>(outputs: &mut [f64]) -> bool {
         .all(|result| !result[0].is_finite() || result.iter().all(|number| number.is_finite()))
 }
 
+/// Mends the outputs if they need care, and compares their values with the host's.
 #[inline]
-fn compare<K: Looped + Host<S, O, B, F>, S, O, B, F>(
-    row: &Row<K, S, O, B, F>,
-    outputs: &mut [f64],
-) {
+fn settle<K: Looped + Host<S, O, B, F>, S, O, B, F>(row: &Row<K, S, O, B, F>, outputs: &mut [f64]) {
+    row.mend::<f64, true>(&[], 0, outputs);
     let stride = outputs.len() / K::Results::USIZE;
     if !row.agrees(|result| outputs[result * stride], outputs.iter().copied()) {
         outputs.fill(f64::NAN);
@@ -134,7 +133,7 @@ pub fn eval_block<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize>(
                 .and_then(|mut outputs| are_sound::<K>(&mut outputs).then_some(outputs))
             {
                 Some(_) if is_checking::<K>() && row.host(borrowed).is_err() => {}
-                Some(mut outputs) => (compare(&row, &mut outputs), store(&outputs)).1,
+                Some(mut outputs) => (settle(&row, &mut outputs), store(&outputs)).1,
                 None if const { K::HAS_LANES } => {
                     drop(eval::<K, S, O, B, F, N, true>(&mut row, borrowed, store))
                 }

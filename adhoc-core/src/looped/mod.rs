@@ -6,13 +6,15 @@
 
 mod buffer;
 
-mod mode;
-
 mod row;
+
+mod mode;
 
 mod table;
 
 mod orders;
+
+mod mending;
 
 mod generic;
 
@@ -23,11 +25,12 @@ use core::ops::Range;
 pub use buffer::{Buffer, Item, Nested, Storage};
 pub(crate) use generic::{apply, eval_on};
 pub(crate) use jets::{eval, eval_block};
-pub use mode::{Mode, STRIPES, agreed, from_rows, mask, uniform};
+pub use mode::{Mode, STRIPES, agreed, from_rows, mask, uniform, watch};
 pub(crate) use row::Row;
-pub use row::{Inputs, Reader};
+pub use row::{Inputs, Leaves, Reader};
 pub use table::Table;
 
+use crate::careful::{Traced, Tracer};
 use crate::host::Hosted;
 use crate::real::Real;
 
@@ -64,6 +67,15 @@ pub trait Looped: Hosted {
 
     /// Every output, for a row in each lane. Spare lanes repeat the last.
     fn jets<M: Mode>(_mode: M, _rows: &[impl Reader], _outputs: &mut [M::Row]) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// The results on traced numbers, if it watches for rows that need care.
+    fn trace<'t>(
+        _row: &impl Reader,
+        _tracer: &'t Tracer<'t>,
+        _results: &mut [Traced<'t>],
+    ) -> Result<(), Stop> {
         Ok(())
     }
 

@@ -2,7 +2,8 @@
 
 use core::cell::Cell;
 
-use super::Stop;
+use super::{Reader, Stop};
+use crate::careful::is_hazardous;
 use crate::number::{Number, Packed, inlined};
 
 /// The rounds of one row's vector. Rows in lanes keep as many partial sums, so that a row's terms are added
@@ -137,4 +138,18 @@ pub fn from_rows<L: Number>(lanes: L, each: impl Fn(usize) -> f64) -> L {
         all.set_row(lane, each(lane));
     }
     all
+}
+
+/// Tells each row in which `path` holds whether this `loss` and `nearness` are a hazard.
+#[inline(always)]
+pub fn watch<L: Number>(rows: &[impl Reader], path: L::Mask, [loss, nearness]: [L; 2], order: i64) {
+    let zero = loss.splat(0.0);
+    let hazardous = path & is_hazardous([loss, nearness, zero], order as usize);
+    if L::any(hazardous) {
+        core::hint::cold_path();
+        let nearness = L::select(hazardous, nearness, zero);
+        for (lane, row) in rows.iter().enumerate().filter(|(lane, _)| nearness.row(*lane) > 0.0) {
+            row.note_hazard([loss.row(lane), nearness.row(lane)]);
+        }
+    }
 }

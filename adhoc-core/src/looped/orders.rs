@@ -83,10 +83,7 @@ pub(super) fn outputs<K: Looped, T: Real, const N: usize>(
     first: impl Fn(&[T]) -> Gradients<T>,
     second: impl Fn(&[Tangent<'static, T, N>]) -> Gradients<Tangent<'static, T, N>>,
 ) -> Result<Vec<T>, Stop> {
-    let places = |factors: &&[Range<usize>]| {
-        factors.iter().map(|factor| starts[factor.start]..starts[factor.end]).collect()
-    };
-    let fields: Vec<Vec<Range<usize>>> = K::FIELDS.iter().map(places).collect();
+    let fields = fields::<K>(starts);
     let mut sweeps = Sweeps { gradients: Vec::new(), rows: Vec::new() };
     // Tested as constants, so that a program is compiled only for the numbers that it needs.
     if const { K::ORDER >= 2 } {
@@ -117,6 +114,23 @@ pub(super) fn outputs<K: Looped, T: Real, const N: usize>(
         }
     }
     Ok(outputs)
+}
+
+/// For each field of an `Output`, the numbers that each of its factors runs over.
+fn fields<K: Looped>(starts: &[usize]) -> Vec<Vec<Range<usize>>> {
+    let places = |factors: &&[Range<usize>]| {
+        factors.iter().map(|factor| starts[factor.start]..starts[factor.end]).collect()
+    };
+    K::FIELDS.iter().map(places).collect()
+}
+
+/// The inputs that each number of an `Output` is a derivative in.
+pub(super) fn entries<K: Looped>(starts: &[usize]) -> Vec<Vec<usize>> {
+    let mut entries: Vec<Vec<usize>> = Vec::new();
+    for factors in fields::<K>(starts) {
+        for_each_entry(&factors, |entry| entries.push(entry.to_vec()));
+    }
+    entries
 }
 
 /// Visits each number of a field, the last index fastest, as its inputs in ascending order.

@@ -1,5 +1,6 @@
 //! One call of a function with loops: what its program reads, and when its host runs.
 
+use core::cell::Cell;
 use core::marker::PhantomData;
 
 use super::{Looped, Stop};
@@ -18,6 +19,29 @@ pub trait Reader {
     fn logged(&self, table: usize, slot: usize, record: i64) -> f64;
     /// Whether the host has run, so that nothing need stop for it.
     fn is_hosted(&self) -> bool;
+    /// Notes the loss and the nearness of a [hazard](crate::careful::is_hazardous).
+    fn note_hazard(&self, _hazard: [f64; 2]) {}
+}
+
+/// The parameters and slots of a straight line, which reads nothing else.
+pub struct Leaves<'a>(pub &'a [f64]);
+
+impl Reader for Leaves<'_> {
+    fn given(&self, position: usize) -> f64 {
+        self.0[position]
+    }
+
+    fn read(&self, _: usize, _: &[i64]) -> f64 {
+        unreachable!("a straight line has no positions")
+    }
+
+    fn logged(&self, _: usize, _: usize, _: i64) -> f64 {
+        unreachable!("a straight line has no log")
+    }
+
+    fn is_hosted(&self) -> bool {
+        true
+    }
 }
 
 /// The inputs of the generic program, with the items of lists in their places.
@@ -60,6 +84,8 @@ pub(crate) struct Row<K: Looped, S, O, B, F> {
     log: Log,
     /// The host's results, and the checks that it made.
     returned: Option<(K::Returned, u32)>,
+    /// The worst that its program has noted. One under a guard counts as none of either.
+    pub(super) hazard: Cell<Option<[f64; 2]>>,
     host: PhantomData<fn(B) -> F>,
 }
 
@@ -77,6 +103,7 @@ impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Row<K, S, O, B, F> {
             lists,
             log: Log::new(),
             returned: None,
+            hazard: Cell::new(None),
             host: PhantomData,
         }
     }
@@ -164,5 +191,11 @@ impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Reader for Row<K, S, O, B, F> {
     #[inline(always)]
     fn is_hosted(&self) -> bool {
         self.owned.is_none()
+    }
+
+    fn note_hazard(&self, hazard: [f64; 2]) {
+        let hazard = if hazard[1].is_finite() { hazard } else { [0.0; 2] };
+        let worse = self.hazard.get().filter(|old| old[0] * old[1] > hazard[0] * hazard[1]);
+        self.hazard.set(worse.or(Some(hazard)));
     }
 }

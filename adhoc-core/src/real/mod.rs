@@ -250,6 +250,9 @@ pub trait Real:
         0
     }
 
+    /// How many tangents and tapes are nested in it. Taylor numbers count as more than any kernel serves.
+    #[doc(hidden)]
+    const DEPTH: usize = 0;
     /// Whether it is only its lanes, with no derivatives.
     #[doc(hidden)]
     const IS_PLAIN: bool = false;
@@ -294,6 +297,13 @@ pub trait Real:
     ) -> Result<[Vec<Self>; N], F::Error> {
         routine.results(inputs)
     }
+}
+
+/// Holds in one lane.
+pub(crate) fn in_lane<T: Real>(lane: usize) -> T::Mask {
+    let mut marker = T::from(0.0);
+    T::set_lane(&mut marker, lane, 1.0);
+    marker.is_equal_to(T::from(1.0))
 }
 
 /// A [`Real`] that holds one row, and so can be compared with `<` in an `if`.

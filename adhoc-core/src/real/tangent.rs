@@ -79,6 +79,8 @@ scalar!(['a, T: Real, const N: usize] Tangent<'a, T, N>);
 impl<T: Real, const N: usize> Real for Tangent<'_, T, N> {
     as_value!();
 
+    const DEPTH: usize = 1 + T::DEPTH;
+
     #[inline]
     fn select(mask: T::Mask, a: Self, b: Self) -> Self {
         let value = T::select(mask, a.value, b.value);

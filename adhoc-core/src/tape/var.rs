@@ -129,6 +129,8 @@ scalar!([T: Real + 'static] Var<T>);
 impl<T: Real + 'static> Real for Var<T> {
     as_value!();
 
+    const DEPTH: usize = 1 + T::DEPTH;
+
     #[inline]
     fn select(mask: T::Mask, a: Self, b: Self) -> Self {
         if T::all(mask) || T::all(!mask) {

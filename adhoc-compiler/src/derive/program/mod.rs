@@ -23,6 +23,8 @@ pub struct Program {
     pub stored: Vec<NodeId>,
     pub results: Vec<NodeId>,
     pub kept: Vec<NodeId>,
+    /// The three measures of its hazards, or none. With them, every source is stored.
+    pub watched: Vec<NodeId>,
     /// For each result in turn, the node of each entry of the request.
     pub outputs: Vec<NodeId>,
     /// Each node whose powers could leave the range of `f64`, with its highest degree.
@@ -50,6 +52,7 @@ impl Program {
             stored: outputs.clone(),
             results: outputs.iter().copied().step_by(entry_count).collect(),
             kept: Vec::new(),
+            watched: Vec::new(),
             outputs,
             bases: Vec::new(),
             names: Vec::new(),

@@ -7,7 +7,7 @@ use super::bases::bases;
 use super::order::halves;
 use crate::derive::cost::{is_literal, live_nodes, whole_exponent};
 use crate::derive::line::Line;
-use crate::derive::taylor::Differentiated;
+use crate::derive::taylor::{Differentiated, Direction, Method};
 use crate::graph::{Graph, Node, NodeId, Source};
 
 /// `kept` are nodes of the value to store even if no derivative reads them. The error is the number of
@@ -19,7 +19,8 @@ pub fn optimize(
 ) -> Result<Program, usize> {
     let Differentiated { graph: old, outputs, raised, method, .. } = differentiated;
     let is_primal = |id: NodeId| id.index() < line.graph.len();
-    let roots = [&outputs[..], kept].concat();
+    let watched = watched(line, method);
+    let roots = [&outputs[..], kept, &watched].concat();
     let is_live = live_nodes(&old, &roots);
     let mut uses = vec![0_usize; old.len()];
     roots.iter().for_each(|root| uses[root.index()] += 1);
@@ -85,6 +86,12 @@ pub fn optimize(
         bases.iter().filter_map(|(base, &degree)| Some((new[base.index()]?, degree))).collect();
     bases.retain(|(base, _)| is_live[base.index()] && !is_literal(graph[*base]));
     let mut stored = [outputs.clone(), renamed(kept)].concat();
+    let mut watched = renamed(&watched);
+    if !watched.is_empty() {
+        stored.extend(
+            value.iter().filter(|&&id| matches!(graph[id], Node::Source(_))).chain(&watched),
+        );
+    }
     stored.extend(bases.iter().map(|&(base, _)| base));
     derivatives
         .iter()
@@ -92,6 +99,10 @@ pub fn optimize(
     stored.retain(|&id| id.index() < primal_count && !is_literal(graph[id]));
     stored.sort_unstable();
     stored.dedup();
+
+    if watched.len() == 2 {
+        watched.push(graph.constant(0.0));
+    }
 
     let mut is_decisive = vec![false; graph.len()];
     let decisive = line.graph.reachable(&line.decisive);
@@ -118,6 +129,7 @@ pub fn optimize(
         stored,
         results,
         kept: renamed(kept),
+        watched,
         outputs,
         bases,
         names,
@@ -125,4 +137,12 @@ pub fn optimize(
         by_libm,
         method,
     })
+}
+
+/// The measures that `method` needs. Going forward, a difference cancels before anything is made of it.
+fn watched(line: &Line, method: Method) -> Vec<NodeId> {
+    let mut watched = line.watched.clone();
+    watched.truncate(if method.direction == Direction::Forward { 2 } else { 3 });
+    let is_idle = watched.iter().skip(1).all(|&id| line.graph.as_constant(id) == Some(0.0));
+    if is_idle { Vec::new() } else { watched }
 }

@@ -64,7 +64,7 @@ impl Stretch {
             results: own,
             names: names.collect(),
             decisive,
-            calls: Vec::new(),
+            ..Line::default()
         };
 
         let mut differentiated = differentiate(&line, &Goal::slopes(active.len()))?;

@@ -1,7 +1,9 @@
 //! The text of `explain()`.
 
 use super::Kernel;
-use crate::derive::{Choice, Direction, Engine, Item, Kinks, Loops, Program, Schedule};
+use crate::derive::{
+    Choice, Direction, Engine, Fate, Guard, Item, Kinks, Loops, Program, Schedule,
+};
 use crate::emit::program::Stored;
 use crate::form::Nest;
 
@@ -50,6 +52,8 @@ pub(super) fn explanation(kernel: &Kernel<'_>) -> String {
         false => "none".to_owned(),
     };
     rows.extend(labelled("passive code", [passive]));
+    rows.extend(labelled("guards", guards(&compiled.guards)));
+    rows.extend(labelled("watches", compiled.care.iter().flat_map(|care| watches(care.counts))));
     rows.extend(labelled("misses", misses(&compiled.kinks, usize::MAX)));
     rows.into_iter().fold(format!("{}: {heading}", request.name), |text, (label, row)| {
         format!("{text}\n  {label:17}{row}")
@@ -158,6 +162,44 @@ pub(super) fn place(schedule: &Schedule, nest: Nest) -> String {
         0 => "once".to_owned(),
         nest => format!("each round of {}", schedule.form.loops[nest].text),
     }
+}
+
+/// A row for each, but once for the rounds of a loop.
+fn guards(guards: &[Guard]) -> Vec<String> {
+    let mut rows: Vec<String> = Vec::new();
+    for Guard { text, fate, has_pole, .. } in guards {
+        let fate = match (fate, has_pole) {
+            (Fate::Resolved, true) => {
+                "round a 0/0; has the derivatives of the other side, if it is the limit of that"
+            }
+            (Fate::Resolved, false) => {
+                "has the derivatives of the other side, if it is the limit of that"
+            }
+            (Fate::OneSided, _) => "keeps its own derivatives, since the other side ends there",
+            (Fate::Hosted, true) => {
+                "cannot be resolved, so derivatives across it are NaN; move the passive code of the other side before it"
+            }
+            (Fate::Hosted, false) => {
+                "cannot be resolved, and keeps its own derivatives; move the passive code of the other side before it"
+            }
+            (Fate::Ruled, _) => {
+                "cannot be resolved beside a rule of your own, and keeps its own derivatives"
+            }
+        };
+        let row = format!("`{text}`: {fate}");
+        rows.extend((!rows.contains(&row)).then_some(row));
+    }
+    rows
+}
+
+fn watches(counts: [usize; 2]) -> Option<String> {
+    let kinds = [("place", "where a 0/0 can be near"), ("curved function", "of a difference")];
+    let found = kinds.iter().zip(counts).filter(|(_, count)| *count > 0);
+    let found: Vec<String> =
+        found.map(|((noun, rest), count)| format!("{} {rest}", counted(count, noun))).collect();
+    (!found.is_empty()).then(|| {
+        format!("{}; a row that cancels there takes the careful path", found.join(", and "))
+    })
 }
 
 /// What a derivative of this order does not have.

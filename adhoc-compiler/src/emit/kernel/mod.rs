@@ -1,6 +1,7 @@
 //! The trait implementations that make a module's `Kernel` work.
 
 mod arguments;
+mod care;
 mod dot;
 mod explain;
 mod node_types;
@@ -19,7 +20,7 @@ use super::module::{output_names, shaped_type};
 use super::program::{self, Sources, Stored};
 use super::{allowances, type_number};
 use crate::catalogue::{FunctionId, Route};
-use crate::derive::{Compiled, Engine, Program};
+use crate::derive::{Care, Compiled, Engine, Program};
 use crate::graph::Node;
 use crate::request::Request;
 use crate::syntax::{Site, literal, runtime};
@@ -44,12 +45,15 @@ pub enum Call {
 
 impl<'a> Kernel<'a> {
     pub fn new(request: &'a Request, compiled: &'a Compiled, helpers: Vec<String>) -> Self {
-        let nodes: Vec<Node> = match &compiled.engine {
+        let mut nodes: Vec<Node> = match &compiled.engine {
             Engine::Line(program, _) => program.sources().map(Node::Source).collect(),
             Engine::Loops(loops) => {
                 loops.generic.nodes.iter().map(|&id| loops.generic.form.graph[id]).collect()
             }
         };
+        if let Some(Care { traced, .. }) = &compiled.care {
+            nodes.extend(traced.nodes.iter().map(|&id| traced.form.graph[id]));
+        }
         Self { request, compiled, layout: Layout::new(request, &compiled.plan, &nodes), helpers }
     }
 
@@ -70,18 +74,19 @@ impl<'a> Kernel<'a> {
     /// Its arithmetic alone.
     pub fn programs(&self) -> TokenStream {
         let Self { request, compiled, layout, .. } = self;
-        match &compiled.engine {
+        let sources = Sources { request, layout, plan: &compiled.plan, reads: &compiled.reads };
+        let traced = compiled.care.as_ref().map(|care| program::traced(&care.traced, &sources));
+        let own = match &compiled.engine {
             Engine::Line(line, _) => program::functions(line, layout, &Stored::new(line)),
             Engine::Loops(loops) => {
-                let sources =
-                    Sources { request, layout, plan: &compiled.plan, reads: &compiled.reads };
                 let (jets, generic) = (
                     loops.jets.as_ref().map(|jets| program::jets(jets, &sources)),
                     program::generic(&loops.generic, &sources),
                 );
                 quote!(#jets #generic)
             }
-        }
+        };
+        quote!(#own #traced)
     }
 
     /// To the rest of the library, a function with loops is a kernel that only copies its slots.

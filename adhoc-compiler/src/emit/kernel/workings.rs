@@ -6,7 +6,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use rustc_hash::FxHashMap;
 
-use super::{Kernel, dot, kink_notes};
+use super::{Kernel, care, dot, kink_notes};
 use crate::derive::{Engine, Program};
 use crate::emit::layout::Layout;
 use crate::emit::module::{numbered, shaped, shaped_type};
@@ -79,6 +79,8 @@ pub(super) fn workings(
     let callers: BTreeSet<_> = compiled.plan.calls.iter().map(|call| call.0).collect();
     let (constants, hosted, looped) = (layout.constant_values(), hosted(kernel), looped(kernel));
 
+    let (mend, watching) = (care::mending(program, layout, stored), care::items(kernel, stored));
+
     let value_type = shaped_type(&request.results, &quote!(#module), &quote!(f64));
     let mut results = program.results.iter();
     let value = shaped(&request.results, &quote!(#module), &mut || {
@@ -107,6 +109,7 @@ pub(super) fn workings(
             #[inline(always)]
             fn finish<__L: #runtime::Number>(__stored: &Self::Between<__L>, __outputs: &mut [__L; #outputs]) {
                 __adhoc_program::derivatives(__outputs[0], __stored, __outputs);
+                #mend
             }
 
             #[inline(always)]
@@ -161,6 +164,7 @@ pub(super) fn workings(
             #[inline]
             fn second_half(__stored: &Self::Stored, __outputs: &mut Self::Numbers) {
                 __adhoc_program::derivatives(0.0, __stored, __outputs);
+                #mend
             }
 
             #[inline]
@@ -184,6 +188,7 @@ pub(super) fn workings(
             }
 
             #state
+            #watching
         }
 
         #hosted
@@ -285,6 +290,7 @@ fn looped(Kernel { request, compiled, layout, .. }: &Kernel<'_>) -> TokenStream 
             }
         }
     });
+    let trace = compiled.care.as_ref().map(|_| care::trace());
     quote! {
         impl #runtime::looped::Looped for #module::Kernel {
             const IS_LOOPED: bool = true;
@@ -297,6 +303,7 @@ fn looped(Kernel { request, compiled, layout, .. }: &Kernel<'_>) -> TokenStream 
             const UNFILLED: [f64; #given] = [#runtime::UNFILLED; #given];
 
             #jets
+            #trace
 
             #[inline]
             fn on_reals<__T: #runtime::Real>(__row: &#reader, __inputs: #runtime::looped::Inputs<'_, __T>, __results: &mut [__T]) -> #outcome {

@@ -1,4 +1,4 @@
-//! The two programs of a function with loops or lists, as native loops.
+//! The programs that may have loops or lists, as native loops.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -6,7 +6,7 @@ use syn::Ident;
 
 use super::items::{Tables, blank_name, zero};
 use super::line::{Stored, functions};
-use super::nodes::{Nodes, name, register_name};
+use super::nodes::{Kind, Nodes, name, register_name};
 use crate::derive::{Item, Schedule, Stretch, Vectors};
 use crate::emit::layout::Layout;
 use crate::form::{Action, Alert, Nest, Plan, Read, Register, Step};
@@ -24,7 +24,7 @@ pub struct Sources<'a> {
 
 /// The module `jets`, whose `run` gives every output.
 pub fn jets(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
-    let (types, body) = program(schedule, sources, false);
+    let (types, body) = program(schedule, sources, Kind::Jets);
     quote! {
         pub mod jets {
             #types
@@ -41,7 +41,7 @@ pub fn jets(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
 
 /// The module `generic`, whose `run` gives the results on any numbers.
 pub fn generic(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
-    let ((types, body), runtime) = (program(schedule, sources, true), runtime());
+    let ((types, body), runtime) = (program(schedule, sources, Kind::Generic), runtime());
     let kernels =
         schedule.stretches.iter().enumerate().map(|(number, stretch)| kernel(number, stretch));
     quote! {
@@ -58,19 +58,29 @@ pub fn generic(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
     }
 }
 
-fn program(
-    schedule: &Schedule,
-    sources: &Sources<'_>,
-    is_generic: bool,
-) -> (TokenStream, TokenStream) {
+/// The module `traced`, whose `run` gives the results on numbers that record what is done with them.
+pub fn traced(schedule: &Schedule, sources: &Sources<'_>) -> TokenStream {
+    let ((types, body), runtime) = (program(schedule, sources, Kind::Traced), runtime());
+    quote! {
+        pub mod traced {
+            #types
+
+            pub fn run<L: Number>(lanes: L, rows: &[impl Reader], inputs: impl #runtime::careful::Variables<L>, results: &mut [L]) -> Result<(), Stop> {
+                type T = ();
+                #body
+            }
+        }
+    }
+}
+
+fn program(schedule: &Schedule, sources: &Sources<'_>, kind: Kind) -> (TokenStream, TokenStream) {
     let tables = &Tables::of(schedule);
     let (runtime, (structs, blanks)) = (runtime(), tables.declarations(&schedule.form));
-    let writer =
-        Writer { nodes: Nodes { form: &schedule.form, sources, is_generic }, schedule, tables };
+    let writer = Writer { nodes: Nodes { form: &schedule.form, sources, kind }, schedule, tables };
     let (body, constants) = (writer.block(&schedule.items, 0), sources.layout.constant_values());
     let count = literal(sources.layout.constants.len());
     let results = schedule.form.results.iter().enumerate().map(|(k, &result)| {
-        let result = writer.nodes.converted(result, is_generic);
+        let result = writer.nodes.converted(result, kind == Kind::Generic);
         quote!(results[#k] = #result;)
     });
     let types = quote! {
@@ -252,6 +262,14 @@ impl Writer<'_> {
                 let reaches = nodes.in_any(step.path);
                 quote!(if #reaches { ::core::hint::cold_path(); if !rows[0].is_hosted() { return Err(Stop::NeedsHost); } })
             }
+            Action::Watch(measures) => {
+                let (path, order, [loss, nearness]) = (
+                    nodes.own(step.path),
+                    nodes.order(),
+                    measures.map(|id| nodes.converted(id, false)),
+                );
+                quote!(watch::<L>(rows, #path, [#loss, #nearness], #order);)
+            }
             Action::Load { .. } | Action::Repeat { .. } => {
                 unreachable!("those are written elsewhere")
             }
@@ -280,7 +298,7 @@ impl Writer<'_> {
     fn store(&self, path: NodeId, place: [NodeId; 2], fields: &[(usize, NodeId)]) -> TokenStream {
         let (form, nodes, [buffer, index]) =
             (&self.schedule.form, &self.nodes, place.map(|node| self.nodes.own(node)));
-        let is_by_lane = !nodes.is_generic
+        let is_by_lane = nodes.kind != Kind::Generic
             && form.graph.as_truth(path).is_none()
             && fields.iter().all(|field| form.fields[field.0].content.sort == Sort::Number);
         let (mask, reaches) =
@@ -315,7 +333,12 @@ impl Writer<'_> {
             Some(Vectors::Ahead(ahead)) => self.ahead(nest, &count, body, ahead),
             None => {
                 let (body, label) = (self.block(body, nest), label(nest));
-                quote!(#label: for #round in 0..(#count) { #body })
+                let stop = (self.nodes.kind == Kind::Traced).then(|| {
+                    quote!(if inputs.is_full() {
+                        return Ok(());
+                    })
+                });
+                quote!(#label: for #round in 0..(#count) { #stop #body })
             }
         }
     }

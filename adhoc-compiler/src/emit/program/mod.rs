@@ -1,4 +1,4 @@
-//! The arithmetic: a straight line, or the two programs of a function with loops.
+//! The arithmetic: a straight line, or the two programs of a function with loops, and the one that is traced.
 
 mod arithmetic;
 mod flat;
@@ -10,4 +10,4 @@ mod stages;
 mod vectors;
 
 pub use line::{Stored, functions, names};
-pub use loops::{Sources, generic, jets};
+pub use loops::{Sources, generic, jets, traced};

@@ -19,8 +19,15 @@ use crate::syntax::literal;
 pub struct Nodes<'a> {
     pub form: &'a Form,
     pub sources: &'a Sources<'a>,
-    /// Whether it is the generic program, whose `L` is `f64`.
-    pub is_generic: bool,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Jets,
+    /// Its `L` is `f64`.
+    Generic,
+    Traced,
 }
 
 pub fn name(id: NodeId) -> Ident {
@@ -136,6 +143,7 @@ impl Nodes<'_> {
             }
             Node::Read(number, positions) => self.read(id, number, positions),
             Node::Item(input, _) => quote!(inputs.item(#input, #a)),
+            Node::Guard(site, has_pole, _) => quote!(inputs.guard((#site, #has_pole), #a, #b, #c)),
             Node::Logged(tap, _) => {
                 let (slot, table) = self.sources.layout.taps.slot(self.sources.plan, tap);
                 let (slot, table) = (literal(slot), table.map(literal));
@@ -164,6 +172,15 @@ impl Nodes<'_> {
         }
     }
 
+    /// The highest order of the derivatives that are being taken.
+    pub fn order(&self) -> TokenStream {
+        match self.kind {
+            Kind::Jets => literal(self.sources.request.highest_order()).into_token_stream(),
+            Kind::Generic => quote!(inputs.order),
+            Kind::Traced => quote!(inputs.order()),
+        }
+    }
+
     fn source(&self, id: NodeId, source: Source) -> TokenStream {
         let Sources { request, layout, .. } = self.sources;
         let input = || {
@@ -182,8 +199,8 @@ impl Nodes<'_> {
                 format_ident!("empty_{}", self.form.classes[class]).into_token_stream()
             }
             Source::Length(input) => quote!(inputs.length(#input)),
-            Source::Order => quote!(inputs.order),
-            _ if self.is_generic
+            Source::Order => self.order(),
+            _ if self.kind != Kind::Jets
                 && let Some(input) = input() =>
             {
                 quote!(inputs.item(#input, 0))

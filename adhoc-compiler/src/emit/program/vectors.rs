@@ -32,7 +32,7 @@ impl Writer<'_> {
         let is_free = body.iter().all(|item| match item {
             Item::Step(Step { action: Action::Set(pairs), .. }) => pairs.is_empty(),
             Item::Step(Step { action, .. }) => {
-                matches!(action, Action::Load { .. } | Action::Alert(_))
+                matches!(action, Action::Load { .. } | Action::Alert(_) | Action::Watch(_))
             }
             _ => matches!(item, Item::Node(_)),
         });

@@ -111,11 +111,17 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    /// Notes `expr` if it is a kink in a loop, where many of them may stand for one smooth curve.
+    /// Notes `expr` if it is a kink in a loop, where many of them may stand for one smooth curve, or a
+    /// comparison, which may be a guard.
     pub(super) fn note_kink(&mut self, expr: &'a Expr, value: &Value<'a>) {
         const KINKS: Methods = Methods("max min abs clamp");
+        let is_in_loop = self.loop_depth > 0;
         let node = match (expr, value) {
-            _ if self.loop_depth == 0 || self.library.models_of(self.here.body).is_some() => return,
+            _ if !(is_in_loop || matches!(expr, Expr::Binary(_)))
+                || self.library.models_of(self.here.body).is_some() =>
+            {
+                return;
+            }
             (Expr::MethodCall(call), Value::Number(node)) if KINKS.has(&call.method) => *node,
             (Expr::Call(call), Value::Number(node)) if matches!(&*call.func, Expr::Path(path) if f64_method(path).is_some_and(|name| KINKS.has(&name))) => {
                 *node
@@ -126,16 +132,19 @@ impl<'a> Lowerer<'a> {
                     _ => *node,
                 }
             }
+            (Expr::Binary(_), Value::Bool(node)) if self.graph.nearness(*node).is_some() => *node,
             _ => return,
         };
-        if self.graph.operands(node).into_iter().any(|operand| self.graph.is_active(operand)) {
+        let is_moved =
+            self.graph.operands(node).into_iter().any(|operand| self.graph.is_active(operand));
+        if is_moved || self.graph.is_guard(node) {
             let text = code(expr);
             let text = if text.contains(MADE_UP) {
                 text.split('(').next().unwrap_or_default().to_owned()
             } else {
                 text
             };
-            self.kinks.push(Kink { node, text });
+            self.kinks.push(Kink { node, text, is_in_loop });
         }
     }
 

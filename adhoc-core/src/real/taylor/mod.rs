@@ -145,6 +145,8 @@ scalar!(['a, T: Real] Taylor<'a, T>);
 impl<T: Real> Real for Taylor<'_, T> {
     as_value!();
 
+    const DEPTH: usize = MAX_ORDER + T::DEPTH;
+
     fn select(mask: T::Mask, a: Self, b: Self) -> Self {
         let value = T::select(mask, a.value, b.value);
         match a.space.or(b.space) {

@@ -1,0 +1,129 @@
+//! The guards of a function, and what can be done about each.
+
+use super::poles::Search;
+use super::shapes::{is_carried, terms};
+use crate::form::{Form, Lowered, each_step};
+use crate::graph::{Graph, Nearness, Node, NodeId, Source};
+
+#[derive(Clone)]
+pub struct Guard {
+    /// The comparison, and the same as it was lowered.
+    pub mask: NodeId,
+    pub lowered: NodeId,
+    pub near: Nearness,
+    pub distance: NodeId,
+    /// As the user wrote it.
+    pub text: String,
+    /// Whether a 0/0 was seen behind it.
+    pub has_pole: bool,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    /// It gets the derivatives of its other side, in the rows where it is the limit of that.
+    Resolved,
+    /// Its other side ends there, as at expiry.
+    OneSided,
+    /// Its other side has passive code, which does not run where it holds.
+    Hosted,
+    /// The function calls one with a rule of the user's, which cannot be run again.
+    Ruled,
+}
+
+impl Guard {
+    pub fn is_watched(&self) -> bool {
+        matches!(self.fate, Fate::Resolved | Fate::Hosted)
+    }
+}
+
+/// Each comparison with the shape of one, and whether it is in a loop. `ids` are the lowered nodes in `graph`.
+pub fn candidates(
+    lowered: &Lowered,
+    graph: &mut Graph,
+    ids: &[NodeId],
+    is_live: &[bool],
+) -> Vec<(Guard, bool)> {
+    let mut found: Vec<(Guard, bool)> = Vec::new();
+    for kink in &lowered.kinks {
+        let mask = ids[kink.node.index()];
+        if let Some(near) = graph.nearness(mask)
+            && is_live[mask.index()]
+            && found.iter().all(|(guard, _)| guard.mask != mask)
+        {
+            let (distance, text) = (graph.distance(near), kink.text.clone());
+            let guard = Guard {
+                mask,
+                lowered: kink.node,
+                near,
+                distance,
+                text,
+                has_pole: false,
+                fate: Fate::Resolved,
+            };
+            found.push((guard, kink.is_in_loop));
+        }
+    }
+    found
+}
+
+impl Search<'_> {
+    /// `None` if it is rather a test of convergence, or of a floor.
+    pub fn judged(&mut self, form: &Form, (mut guard, is_in_loop): (Guard, bool)) -> Option<Guard> {
+        let graph = self.graph;
+        guard.has_pole = !self.probe.is_spent() && self.at_zeros_of(guard.distance)
+            || self.poles.gauges.values().flatten().any(|gauge| gauge.root == Some(guard.distance));
+        let is_given = |id: NodeId| !graph.is_arithmetic(id) && !is_carried(graph, id);
+        let is_plain = is_given(guard.distance)
+            || terms(graph[guard.distance]).is_some_and(|terms| terms.into_iter().all(is_given));
+        if is_in_loop && !guard.has_pole && !is_plain && !self.probe.is_spent() {
+            return None;
+        }
+        if !self.probe.is_spent() && self.is_one_sided(form, guard.distance) {
+            guard.fate = Fate::OneSided;
+        }
+        Some(guard)
+    }
+
+    /// Whether the function is defined on only one side of each zero of `distance`.
+    fn is_one_sided(&self, form: &Form, distance: NodeId) -> bool {
+        let mut ends = form.results.clone();
+        each_step(&form.steps, &mut |step| ends.extend(step.nodes()));
+        let zeros = self.probe.zeros(distance);
+        !zeros.is_empty()
+            && zeros.iter().all(|zero| {
+                let [above, below] =
+                    [1e-3, -1e-3].map(|step| self.probe.at(&[(zero.leaf, zero.at + step)]));
+                ends.iter().any(|id| above[id.index()].is_nan() != below[id.index()].is_nan())
+            })
+    }
+}
+
+/// Whether the host leaves out some live tap wherever `guard` holds.
+pub fn hides_taps(lowered: &Lowered, nodes: impl Iterator<Item = Node>, guard: &Guard) -> bool {
+    let graph = &lowered.form.graph;
+    let mut truths: Vec<Option<bool>> = Vec::with_capacity(graph.len());
+    for id in graph.ids() {
+        let truth = |id: NodeId| truths[id.index()];
+        let either = |a: NodeId, b: NodeId, decisive: bool| match [truth(a), truth(b)] {
+            both if both.contains(&Some(decisive)) => Some(decisive),
+            [a, b] => a.and(b),
+        };
+        truths.push(match graph[id] {
+            _ if id == guard.lowered => Some(guard.near.truth),
+            Node::Not(a) => truth(a).map(|truth| !truth),
+            Node::And(a, b) => either(a, b, false),
+            Node::Or(a, b) => either(a, b, true),
+            _ => graph.as_truth(id),
+        });
+    }
+    let mut taps = nodes.filter_map(|node| match node {
+        Node::Source(Source::Tap(tap)) | Node::Logged(tap, _) => {
+            Some(&lowered.plan.taps[tap].paths)
+        }
+        _ => None,
+    });
+    taps.any(|paths| {
+        !paths.is_empty() && paths.iter().all(|path| truths[path.index()] == Some(false))
+    })
+}

@@ -1,0 +1,34 @@
+//! When a row needs care, from what its kernel has watched.
+
+use crate::number::Number;
+
+/// The most that a derivative may magnify a rounding error, which leaves it six digits.
+const MOST_LOST: f64 = 1e10;
+
+/// The same for back-propagation, which spreads its error over derivatives of any size.
+const MOST_LOST_BACKWARD: f64 = 1e7;
+
+/// Whether derivatives up to `order` may have lost too many digits. A kernel's three numbers are:
+///
+/// - `loss`, the factor by which cancellation magnifies a rounding error in the value;
+/// - `nearness`, the reciprocal of the distance to a 0/0, by which each order magnifies it again. It is 0
+///   if there is none, and infinite under a guard;
+/// - `backward`, the `loss` in the operand of something curved, which back-propagation raises to the order.
+#[inline(always)]
+pub fn is_hazardous<L: Number>([loss, nearness, backward]: [L; 3], order: usize) -> L::Mask {
+    // One power more than the order, since a derivative may vanish at the 0/0, as an odd one of sinc does.
+    let (mut forward, mut raised, mut limit) = (loss * nearness, loss.splat(1.0), MOST_LOST);
+    for k in 1..=order {
+        (forward, limit) = (forward * nearness, limit / k as f64);
+        // Beyond order 3, an ordinary difference would count.
+        raised = if k <= 3 { raised * backward } else { raised };
+    }
+    let limit = loss.splat(limit);
+    // Under a guard, `loss` may be anything.
+    limit.below(nearness) | limit.below(forward) | loss.splat(MOST_LOST_BACKWARD).below(raised)
+}
+
+/// Whether the derivatives of this order are left with under three digits.
+pub(crate) fn is_ruined([loss, nearness]: [f64; 2], order: usize) -> bool {
+    (0..order).fold(loss, |lost, _| lost * nearness) > 1e13
+}
