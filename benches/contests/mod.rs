@@ -3,6 +3,7 @@
 mod book;
 mod plain;
 
+mod careful;
 mod exotics;
 mod scaling;
 mod tensor;
@@ -27,6 +28,7 @@ pub const ALL: &[(&str, Maker)] = &[
     ("select", vanna_volga::greeks),
     ("surface", vanna_volga::surface),
     ("exotics", exotics::contest),
+    ("careful", careful::contest),
     ("rows", scaling::rows),
     ("batch_threads", scaling::threads),
     ("odd", scaling::odd_rows),

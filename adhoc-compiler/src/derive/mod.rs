@@ -318,22 +318,41 @@ fn line_of(
     (line, kept.iter().filter_map(|id| new[id.index()]).collect())
 }
 
-/// A straight line, and its outputs by each method, before and after they are optimised.
+/// The outputs of a straight line by one method.
 #[cfg(test)]
-pub fn every_way(
-    lowered: &Lowered,
-    shaped: &Shaped,
-    wanted: &Wanted,
-) -> (Line, Vec<(String, crate::graph::Graph, Vec<NodeId>)>) {
+pub struct Way {
+    pub name: String,
+    pub is_optimised: bool,
+    pub graph: crate::graph::Graph,
+    pub outputs: Vec<NodeId>,
+    pub watched: Vec<NodeId>,
+}
+
+/// A straight line, and each way, before and after it is optimised.
+#[cfg(test)]
+pub fn every_way(lowered: &Lowered, shaped: &Shaped, wanted: &Wanted) -> (Line, Vec<Way>) {
     let hazards = Hazards::of(lowered, &shaped.resolved, true, wanted.goal.order());
-    let (line, mut graphs) = (line_of(lowered, (&shaped.resolved, &hazards), wanted).0, Vec::new());
+    let (line, mut ways) = (line_of(lowered, (&shaped.resolved, &hazards), wanted).0, Vec::new());
     for raw in taylor::differentiate_every_way(&line, &wanted.goal) {
-        let name = format!("the graph by {:?}", raw.method);
-        graphs.push((name.clone(), raw.graph.clone(), raw.outputs.clone()));
-        let optimized = optimize(&line, raw, &[]).unwrap();
-        graphs.push((format!("{name}, optimised"), optimized.graph, optimized.outputs));
+        let (name, graph, outputs) =
+            (format!("the graph by {:?}", raw.method), raw.graph.clone(), raw.outputs.clone());
+        ways.push(Way {
+            name: name.clone(),
+            is_optimised: false,
+            graph,
+            outputs,
+            watched: Vec::new(),
+        });
+        let Program { graph, outputs, watched, .. } = optimize(&line, raw, &[]).unwrap();
+        ways.push(Way {
+            name: format!("{name}, optimised"),
+            is_optimised: true,
+            graph,
+            outputs,
+            watched,
+        });
     }
-    (line, graphs)
+    (line, ways)
 }
 
 impl Compiled {

@@ -19,10 +19,15 @@ impl Double {
         Self { high, low: small - (high - large) }
     }
 
-    /// It, unless an infinity has spoilt it. Then `plain`, which is what `f64` gives.
+    /// It, unless an infinity has spoilt it, or a zero may have lost its sign. Then `plain`, which is what
+    /// `f64` gives.
     #[inline]
     fn or(self, plain: f64) -> Self {
-        if self.high.is_finite() { self } else { plain.into() }
+        if self.high.is_finite() && (self.high != 0.0 || plain != 0.0) {
+            self
+        } else {
+            plain.into()
+        }
     }
 
     /// `a + b`, exactly.

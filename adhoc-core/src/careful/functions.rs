@@ -188,3 +188,21 @@ fn norm_cdf(x: Double) -> Double {
 fn norm_pdf(x: Double) -> Double {
     exp(x * x * -0.5) / SQRT_TAU
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Double, Unary, unary};
+
+    /// `tools/double_reference.py` writes the table.
+    #[test]
+    fn functions_have_twenty_eight_digits() {
+        for row in include_str!("functions.csv").lines() {
+            let (name, numbers) = row.split_once(',').unwrap();
+            let numbers: Vec<f64> = numbers.split(',').map(|x| x.parse().unwrap()).collect();
+            let [x, expected] = [0, 2].map(|k| Double { high: numbers[k], low: numbers[k + 1] });
+            let op = *Unary::ALL.iter().find(|op| op.spelling().name == name).unwrap();
+            let error = ((unary(op, x).unwrap() - expected) / expected).high.abs();
+            assert!(error < 1e-28, "{name} at {} is off by {error:e}", x.high);
+        }
+    }
+}

@@ -10,13 +10,9 @@ use crate::heap::{Vec, vec};
 /// With more guards than this holding at once, they are lifted all together or not at all.
 const MOST_APART: usize = 4;
 
-/// A band wider than this is a guard only if something is divided by zero inside it.
-const WIDEST_SHORTCUT: f64 = 1e-6;
-
-/// How well a guard must meet the limit. That round a 0/0 may be worked out with the exact normal
-/// density, where the formula has a short fit of the distribution.
-const GAP_AT_POLE: f64 = 1e-5;
-const GAP_ELSEWHERE: f64 = 1e-10;
+/// How well a guard must meet the limit. It may be worked out with the exact normal density, where the
+/// formula has a short fit of the distribution.
+const GAP: f64 = 1e-5;
 
 /// A guard that holds, and that an input can move.
 struct Movable {
@@ -98,7 +94,7 @@ impl Origin<'_> {
         Some((results.iter().map(Estimate::of).collect(), guards.collect()))
     }
 
-    /// The coefficients along `route`, if that has a limit and a slope from both sides, and meets `own`.
+    /// The coefficients along `route`, if that is 0/0 and has a limit and a slope from both sides, and meets `own`.
     fn limit<'g>(
         &self,
         route: &Route<'_>,
@@ -110,21 +106,18 @@ impl Origin<'_> {
         let zeros: Vec<Zero> = lifted.clone().map(|guard| guard.zero.clone()).collect();
         let poles = self.poles(route, &zeros)?;
         let reach = lifted.clone().map(Movable::reach).fold(0.0, f64::max);
-        let has_pole = poles.first().is_some_and(|pole| pole.distance <= 2.0 * reach + 1e-8);
-        if !has_pole && lifted.clone().any(|guard| guard.held.band > WIDEST_SHORTCUT) {
-            return None;
-        }
+        // With nothing divided by zero, it is a shortcut and no guard.
+        poles.first().filter(|pole| pole.distance <= 2.0 * reach + 1e-8)?;
         let to_order = |order: usize| {
             let mut estimates = vec![Estimate::default(); own.len()];
             self.approach(route, order, [&zeros, &poles], &mut estimates)?;
             Some(estimates.iter().map(Estimate::vetted).collect::<Vec<Estimate>>())
         };
         let first = to_order(1)?;
-        let gap = if has_pole { GAP_AT_POLE } else { GAP_ELSEWHERE };
         let meets = |(own, limit): (&Estimate, &Estimate)| {
-            !own.get(&[]).value.is_finite()
-                || self.meets([own, limit], lifted.clone(), [gap, reach])
+            !own.get(&[]).value.is_finite() || self.meets([own, limit], lifted.clone(), reach)
         };
+        own.iter().find(|own| own.get(&[]).value.is_finite())?;
         own.iter().zip(&first).all(meets).then_some(())?;
         if order == 1 { Some(first) } else { to_order(order) }
     }
@@ -135,7 +128,7 @@ impl Origin<'_> {
         &self,
         [own, limit]: [&Estimate; 2],
         lifted: impl Iterator<Item = &'g Movable>,
-        [gap, reach]: [f64; 2],
+        reach: f64,
     ) -> bool {
         let (mut crosses, mut across) = (vec![false; self.point.len()], 0.0_f64);
         for guard in lifted {
@@ -148,10 +141,10 @@ impl Origin<'_> {
         let agrees = |(input, slope): (usize, f64)| {
             let apart = (own.get(&[input]).value - limit.get(&[input]).value).abs();
             !slope.is_nan()
-                && (crosses[input] || apart <= (gap + 100.0 * reach) * size.max(steepest))
+                && (crosses[input] || apart <= (GAP + 100.0 * reach) * size.max(steepest))
         };
         let apart = (own.get(&[]).value - value).abs();
-        apart <= gap * size + 4.0 * across + limit.get(&[]).error && slopes.enumerate().all(agrees)
+        apart <= GAP * size + 4.0 * across + limit.get(&[]).error && slopes.enumerate().all(agrees)
     }
 }
 

@@ -39,7 +39,7 @@ use route::Route;
 use trace::Trace;
 
 /// Every derivative of a function's results at one point, up to some order.
-pub(crate) struct Careful {
+pub struct Careful {
     /// For each result; none if that would have taken too long.
     estimates: Vec<Estimate>,
     units: Vec<f64>,

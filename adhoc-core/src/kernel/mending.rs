@@ -32,15 +32,19 @@ fn mended<K: Kernel, L: Number, const N: usize, const O: usize>(
     leaves: [L; N],
     mut outputs: [L; O],
 ) -> [L; O] {
+    // The spare lanes of a batch repeat a row.
+    let mut last: Option<([u64; N], [f64; O])> = None;
     for row in (0..L::PLAIN_ROWS).filter(|&row| marks.row(row) == 1.0) {
         let (leaves, mut numbers) = (leaves.map(|x| x.row(row)), outputs.map(|x| x.row(row)));
-        if numbers.iter().step_by(K::OUTPUTS.len()).any(|value| value.is_finite()) {
-            careful::<K>(&leaves, K::ORDER).mend_all(&entries::<K>(), (&[], 0), 0, &mut numbers);
-            outputs
-                .iter_mut()
-                .zip(numbers)
-                .for_each(|(output, number)| output.set_row(row, number));
+        match last {
+            Some((same, mended)) if same == leaves.map(f64::to_bits) => numbers = mended,
+            _ if !numbers.iter().step_by(K::OUTPUTS.len()).any(|value| value.is_finite()) => {}
+            _ => {
+                careful::<K>(&leaves, K::ORDER).mend_all(&entries::<K>(), (&[], 0), 0, &mut numbers)
+            }
         }
+        last = Some((leaves.map(f64::to_bits), numbers));
+        outputs.iter_mut().zip(numbers).for_each(|(output, number)| output.set_row(row, number));
     }
     outputs
 }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use adhoc_core::rules::{Binary, Unary};
 
 use super::probe::Probe;
-use super::shapes::{is_leaf, may_cancel, singular_operand, terms};
+use super::shapes::{is_leaf, is_logarithm, may_cancel, singular_operand, terms};
 use crate::graph::{Graph, Node, NodeId};
 
 /// A sum that a probe finds so many times smaller than its terms can cancel in its slopes too.
@@ -15,7 +15,7 @@ const TELLING: f64 = 100.0;
 
 #[derive(Default)]
 pub struct Differences {
-    /// The sums whose terms share an input.
+    /// The sums whose terms share an input, and the sums and logarithms of anything whose operands do.
     pub sums: BTreeSet<NodeId>,
     /// Each curved node after one, with the operands to watch.
     pub curved: BTreeMap<NodeId, Vec<NodeId>>,
@@ -35,11 +35,18 @@ impl Differences {
         for (count, id) in active().filter(|&id| is_leaf(graph, id)).enumerate() {
             inputs[id.index()] = 1 << (count % 128);
         }
+        // Whether two ways from one input have met, so that slopes may cancel where values have not yet.
+        let mut has_met = vec![false; graph.len()];
         for id in active() {
-            graph.for_each_operand(graph[id], |a| inputs[id.index()] |= inputs[a.index()]);
-            let shares =
-                terms(graph[id]).is_some_and(|[a, b]| inputs[a.index()] & inputs[b.index()] != 0);
-            sums.extend((shares && may_cancel(graph, positives, id)).then_some(id));
+            let mut operands = graph.operands(id);
+            operands.dedup();
+            for a in operands {
+                let meets = inputs[id.index()] & inputs[a.index()] != 0 && !matches!(graph[id], Node::Select(..));
+                has_met[id.index()] |= meets || has_met[a.index()];
+                inputs[id.index()] |= inputs[a.index()];
+            }
+            let may_vanish = may_cancel(graph, positives, id) || is_logarithm(graph[id]);
+            sums.extend((has_met[id.index()] && may_vanish).then_some(id));
         }
         let after = |sums: &BTreeSet<NodeId>| {
             let mut is_after = vec![false; graph.len()];
@@ -104,7 +111,7 @@ fn seen_to_cancel(
         let values = probe.at(&changes);
         let size = |id: NodeId| values[id.index()].abs();
         let cancels =
-            |&&id: &&NodeId| terms(graph[id]).is_some_and(|[a, _]| TELLING * size(id) < size(a));
+            |&&id: &&NodeId| TELLING * size(id) < terms(graph[id]).map_or(1.0, |[a, _]| size(a));
         seen.extend(sums.iter().filter(cancels));
     }
     seen.into_iter()

@@ -1,7 +1,7 @@
 //! The guards of a function, and what can be done about each.
 
-use super::poles::Search;
-use super::shapes::{is_carried, terms};
+use super::poles::{Gauge, Search};
+use super::shapes::{divisor, is_carried, terms};
 use crate::form::{Form, Lowered, each_step};
 use crate::graph::{Graph, Nearness, Node, NodeId, Source};
 
@@ -16,6 +16,8 @@ pub struct Guard {
     pub text: String,
     /// Whether a 0/0 was seen behind it.
     pub has_pole: bool,
+    /// Whether nothing else shows how near that is.
+    pub is_only_gauge: bool,
     pub fate: Fate,
 }
 
@@ -23,6 +25,8 @@ pub struct Guard {
 pub enum Fate {
     /// It gets the derivatives of its other side, in the rows where it is the limit of that.
     Resolved,
+    /// Its other side is no 0/0.
+    Shortcut,
     /// Its other side ends there, as at expiry.
     OneSided,
     /// Its other side has passive code, which does not run where it holds.
@@ -59,6 +63,7 @@ pub fn candidates(
                 distance,
                 text,
                 has_pole: false,
+                is_only_gauge: false,
                 fate: Fate::Resolved,
             };
             found.push((guard, kink.is_in_loop));
@@ -68,21 +73,48 @@ pub fn candidates(
 }
 
 impl Search<'_> {
-    /// `None` if it is rather a test of convergence, or of a floor.
-    pub fn judged(&mut self, form: &Form, (mut guard, is_in_loop): (Guard, bool)) -> Option<Guard> {
-        let graph = self.graph;
-        guard.has_pole = !self.probe.is_spent() && self.at_zeros_of(guard.distance)
-            || self.poles.gauges.values().flatten().any(|gauge| gauge.root == Some(guard.distance));
+    /// `None` if it is rather a test of convergence, or of a floor. `is_opaque` holds if passive code or a
+    /// loop may hide a 0/0 from the probe.
+    pub fn judged(
+        &mut self,
+        form: &Form,
+        (mut guard, is_in_loop): (Guard, bool),
+        is_opaque: bool,
+    ) -> Option<Guard> {
+        let (graph, probe) = (self.graph, self.probe);
+        let is_rooted = |gauge: &Gauge| gauge.root == Some(guard.distance);
+        guard.has_pole = !probe.is_spent() && self.at_zeros_of(guard.distance)
+            || self.poles.gauges.values().flatten().any(is_rooted);
         let is_given = |id: NodeId| !graph.is_arithmetic(id) && !is_carried(graph, id);
         let is_plain = is_given(guard.distance)
             || terms(graph[guard.distance]).is_some_and(|terms| terms.into_iter().all(is_given));
-        if is_in_loop && !guard.has_pole && !is_plain && !self.probe.is_spent() {
+        if is_in_loop && !guard.has_pole && !is_plain && !probe.is_spent() {
             return None;
         }
-        if !self.probe.is_spent() && self.is_one_sided(form, guard.distance) {
+        let is_unsure =
+            is_opaque || probe.is_spent() || probe.ordinary.iter().any(|value| value.is_nan());
+        if !probe.is_spent() && self.is_one_sided(form, guard.distance) {
             guard.fate = Fate::OneSided;
+        } else if !(guard.has_pole || is_unsure && self.moves_a_divisor(guard.distance)) {
+            guard.fate = Fate::Shortcut;
         }
+        guard.is_only_gauge = self.poles.gauges.is_empty() || is_opaque && !guard.has_pole;
         Some(guard)
+    }
+
+    /// Whether one is made of a differentiated number that `distance` is made of, or of what a loop carries.
+    fn moves_a_divisor(&self, distance: NodeId) -> bool {
+        let (graph, mut moves) = (self.graph, vec![false; self.graph.len()]);
+        self.probe
+            .cone(distance)
+            .into_iter()
+            .for_each(|id| moves[id.index()] = graph.is_active(id));
+        self.probe.nodes.iter().any(|&id| {
+            let is_moved = |operand: &NodeId| moves[operand.index()];
+            let divides = divisor(graph, graph[id]).as_ref().is_some_and(is_moved);
+            moves[id.index()] |= is_carried(graph, id) || graph.operands(id).iter().any(is_moved);
+            divides
+        })
     }
 
     /// Whether the function is defined on only one side of each zero of `distance`.

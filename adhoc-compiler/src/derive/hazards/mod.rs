@@ -14,7 +14,7 @@ pub use guards::{Fate, Guard};
 
 use super::hoist::nests;
 use super::resolve::{Resolved, is_hosted};
-use crate::form::{Form, Lowered};
+use crate::form::{Alert, Form, Lowered};
 use crate::graph::{Graph, Node, NodeId, Source};
 use differences::Differences;
 use poles::{Poles, Search};
@@ -56,8 +56,12 @@ impl Hazards {
             seen: Vec::new(),
         };
         search.divisors(is_straight);
-        let mut guards: Vec<Guard> =
-            candidates.into_iter().filter_map(|guard| search.judged(&form, guard)).collect();
+        let is_opaque = live_nodes()
+            .any(|node| is_hosted(node) || matches!(node, Node::Source(Source::After(_))));
+        let mut guards: Vec<Guard> = candidates
+            .into_iter()
+            .filter_map(|guard| search.judged(&form, guard, is_opaque))
+            .collect();
         let has_rules = live_nodes().any(|node| matches!(node, Node::Supplied(_)));
         for guard in guards.iter_mut().filter(|guard| guard.fate == Fate::Resolved) {
             if has_rules {
@@ -78,20 +82,16 @@ impl Hazards {
             return Self { form, watched: None, guards, counts: [0, 0] };
         }
 
-        let is_opaque = live_nodes().any(|node| {
-            is_hosted(node) || matches!(node, Node::Source(Source::After(_) | Source::Named(_)))
-        });
         let nests = nests(&form);
         let findings = Findings {
             poles: &poles,
             differences: &differences,
             guards: &guards,
             positives: &positives,
-            is_opaque,
             nests: (!is_straight).then_some(&nests),
         };
         if !is_straight {
-            form.prune(&[], &crate::form::Alert::ALL);
+            form.prune(&[], &Alert::ALL);
         }
         let mut watch = Watch::new(&mut form.graph, &nodes, findings);
         let watched = is_straight.then(|| {

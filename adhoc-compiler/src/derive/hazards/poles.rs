@@ -95,7 +95,8 @@ impl Search<'_> {
                 Node::Binary(_, a, _) if cancels && near.blows_up(a) => vec![id],
                 _ => continue,
             };
-            has_found |= self.note(&near, id, starts, graph.is_active(zero.leaf));
+            has_found = true;
+            self.note(&near, id, starts, graph.is_active(zero.leaf));
         }
         has_found
     }
@@ -117,13 +118,7 @@ impl Search<'_> {
 
     /// Gives `place` the first such nodes below `starts` as its gauges. A product of powers has none,
     /// since its derivatives cancel on paper.
-    fn note(
-        &mut self,
-        near: &Approach,
-        place: NodeId,
-        starts: Vec<NodeId>,
-        is_active: bool,
-    ) -> bool {
+    fn note(&mut self, near: &Approach, place: NodeId, starts: Vec<NodeId>, is_active: bool) {
         let mut pending: BTreeMap<NodeId, bool> = starts.into_iter().map(|id| (id, true)).collect();
         let (mut found, mut lossy, mut root) = (Vec::new(), Vec::new(), None);
         while let Some((id, is_first)) = pending.pop_last() {
@@ -155,7 +150,6 @@ impl Search<'_> {
             self.poles.gauges.entry(place).or_default().extend(gauges);
             self.poles.lossy.extend(lossy);
         }
-        !found.is_empty()
     }
 
     /// Takes a quotient for a 0/0 where a probe cannot tell: if its numerator comes from a loop, or if

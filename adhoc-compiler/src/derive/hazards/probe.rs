@@ -5,8 +5,10 @@
 
 use std::cell::Cell;
 
+use adhoc_core::rules::Unary;
+
 use super::shapes::is_leaf;
-use crate::graph::{Comparison, Graph, Node, NodeId, Sort};
+use crate::graph::{Comparison, Graph, Node, NodeId, Sort, WholeOp};
 
 /// The most nodes that are evaluated for one function.
 const BUDGET: usize = 4_000_000;
@@ -56,7 +58,7 @@ impl Approach {
 
 impl<'a> Probe<'a> {
     /// Of a few points, takes the one at which most is defined. Every leaf is between 0.3 and 0.7, as a
-    /// price, a volatility and a correlation all can be.
+    /// price, a volatility and a correlation all can be, and every count is from 3 to 7.
     pub fn new(graph: &'a Graph, nodes: Vec<NodeId>) -> Self {
         let mut unguarded = vec![None; graph.len()];
         nodes
@@ -73,6 +75,11 @@ impl<'a> Probe<'a> {
                     * f64::from(count)
                     * (f64::from(count) + 0.37);
                 values[id.index()] = 0.3 + 0.4 * turns.fract();
+            }
+            for (count, id) in
+                (0..).zip(probe.nodes.iter().filter(|&&id| graph.sort(id) == Sort::Whole))
+            {
+                values[id.index()] = f64::from(3 + (count + attempt) % 5);
             }
             probe.run(&probe.nodes, &mut values);
             let undefined = values.iter().filter(|value| !value.is_finite()).count();
@@ -149,9 +156,14 @@ impl<'a> Probe<'a> {
                 _ if let Some(truth) = self.unguarded[id.index()] => f64::from(truth),
                 Node::Constant(bits) => f64::from_bits(bits),
                 Node::Truth(truth) => f64::from(truth),
-                _ if self.graph.sort(id) == Sort::Whole || !self.graph.is_arithmetic(id) => {
-                    continue;
-                }
+                Node::Integer(value) => adhoc_core::whole::float(value),
+                Node::Float(a) => at(a),
+                Node::Cast(a, ..) if self.graph.sort(a) == Sort::Whole => at(a),
+                Node::Whole(WholeOp::Add, a, b) => at(a) + at(b),
+                Node::Whole(WholeOp::Sub, a, b) => at(a) - at(b),
+                Node::Whole(WholeOp::Mul, a, b) => at(a) * at(b),
+                // A count of periods, which is not to be zero.
+                Node::Unary(Unary::Floor | Unary::Round | Unary::Trunc, a) => at(a).round() + 2.0,
                 Node::Neg(a) => -at(a),
                 Node::Unary(op, a) => op.value(at(a)),
                 Node::Binary(op, a, b) => op.value(at(a), at(b)),

@@ -11,7 +11,9 @@ pub fn terms(node: Node) -> Option<[NodeId; 2]> {
 
 /// Whether a number comes from outside the arithmetic.
 pub fn is_leaf(graph: &Graph, id: NodeId) -> bool {
-    graph.sort(id) == Sort::Number && !graph.is_arithmetic(id) && graph.as_constant(id).is_none()
+    let is_worked_out =
+        graph.is_arithmetic(id) || matches!(graph[id], Node::Constant(_) | Node::Float(_));
+    graph.sort(id) == Sort::Number && !is_worked_out
 }
 
 /// Whether it is what a loop has worked out.

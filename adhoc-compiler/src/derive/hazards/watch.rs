@@ -43,8 +43,6 @@ pub struct Findings<'a> {
     pub differences: &'a Differences,
     pub guards: &'a [Guard],
     pub positives: &'a [bool],
-    /// Whether a 0/0 may be hidden from probes, behind passive code or a loop.
-    pub is_opaque: bool,
     /// The loop that each node changes in. `None` for a straight line.
     pub nests: Option<&'a [Nest]>,
 }
@@ -150,7 +148,7 @@ impl<'a> Watch<'a> {
         }
         let mut own = Measures::default();
         // With no 0/0 in sight, its own distance has to do.
-        let beside = match self.findings.is_opaque && !guard.has_pole {
+        let beside = match guard.is_only_gauge {
             true => self.relative_nearness(guard.distance, 1.0),
             false => self.graph.constant(0.0),
         };

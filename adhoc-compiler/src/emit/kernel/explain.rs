@@ -173,8 +173,9 @@ fn guards(guards: &[Guard]) -> Vec<String> {
                 "round a 0/0; has the derivatives of the other side, if it is the limit of that"
             }
             (Fate::Resolved, false) => {
-                "has the derivatives of the other side, if it is the limit of that"
+                "has the derivatives of the other side, if that is 0/0 and this is its limit"
             }
+            (Fate::Shortcut, _) => "keeps its own derivatives, since the other side is no 0/0",
             (Fate::OneSided, _) => "keeps its own derivatives, since the other side ends there",
             (Fate::Hosted, true) => {
                 "cannot be resolved, so derivatives across it are NaN; move the passive code of the other side before it"

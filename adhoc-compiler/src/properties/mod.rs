@@ -1,11 +1,13 @@
 //! Random programs agree between their graphs, Taylor numbers and the tape.
 
+mod cancellations;
+
 use adhoc_core::real::{Scalar, derivatives};
 
 use test_random::{Program, Reference};
 
 use crate::compile::wanted;
-use crate::derive::{Line, Shaped, every_way};
+use crate::derive::{Line, Shaped, Way, every_way};
 use crate::graph::{Comparison, Graph, Node, NodeId, Source};
 use crate::lower::lower;
 use crate::preview::alone;
@@ -42,13 +44,9 @@ fn evaluate<T: Scalar>(graph: &Graph, parameters: &[T], wanted: &[NodeId]) -> Ve
     wanted.iter().map(|id| numbers[id.index()]).collect()
 }
 
-/// The name of a method, its graph, and the outputs in that.
-type Way = (String, Graph, Vec<NodeId>);
-
 /// The names of its fields, its value, and a graph with its outputs for each method.
-fn compiled(program: &Program) -> (Vec<String>, Line, Vec<Way>) {
-    let [arguments, function] =
-        [program.arguments(), program.function("f")].map(|text| text.parse().unwrap());
+fn compiled(arguments: &str, function: &str) -> (Vec<String>, Line, Vec<Way>) {
+    let [arguments, function] = [arguments, function].map(|text| text.parse().unwrap());
     let compiled = alone(&arguments, &function, |request, function, library| {
         let lowered = lower(request, function, library, 5000).unwrap();
         let wanted = wanted(request, &lowered).unwrap();
@@ -59,11 +57,11 @@ fn compiled(program: &Program) -> (Vec<String>, Line, Vec<Way>) {
 }
 
 fn check(program: &Program) {
-    let (names, line, graphs) = compiled(program);
+    let (names, line, graphs) = compiled(&program.arguments(), &program.function("f"));
     for point in &program.points {
         let reference = Reference::new(program, point);
         reference.check_tape();
-        for (engine, graph, outputs) in &graphs {
+        for Way { name: engine, graph, outputs, .. } in &graphs {
             let numbers = evaluate(graph, point, outputs);
             reference.check_fields(engine, names.iter().map(String::as_str).zip(numbers));
         }
