@@ -8,4 +8,5 @@ mod closed_forms;
 mod no_limit;
 mod pricers;
 mod report;
+mod spellings;
 mod textbook;

@@ -50,6 +50,17 @@ impl Double {
         Self { high, low: ((a1 * b1 - high) + a1 * b2 + a2 * b1) + a2 * b2 }
     }
 
+    /// `self + a * b` for finite numbers, with an error relative to the terms and not to their sum.
+    #[inline]
+    pub fn plus_product(self, a: Self, b: Self) -> Self {
+        let product = Self::product(a.high, b.high);
+        let sum = Self::sum(self.high, product.high);
+        Self::sum(
+            sum.high,
+            (sum.low + self.low) + (product.low + (a.high * b.low + a.low * b.high)),
+        )
+    }
+
     /// It times `2^exponent`.
     pub fn scaled(self, exponent: i32) -> Self {
         let high = libm::scalbn(self.high, exponent);
@@ -103,14 +114,14 @@ impl<R: Into<Self>> Mul<R> for Double {
 impl<R: Into<Self>> Div<R> for Double {
     type Output = Self;
 
-    /// Long division, in three digits.
+    /// Long division, in two digits.
+    #[inline]
     fn div(self, other: R) -> Self {
         let other: Self = other.into();
         let first = self.high / other.high;
-        let rest = self - other * first;
-        let second = rest.high / other.high;
-        let third = (rest - other * second).high / other.high;
-        (Self::joined(first, second) + third).or(first)
+        let Self { high, low } = Self::product(first, other.high);
+        let rest = (self.high - high - low) + (self.low - first * other.low);
+        Self::joined(first, rest / other.high).or(first)
     }
 }
 

@@ -7,7 +7,7 @@ use super::noisy::Noisy;
 use super::series::Monomial;
 
 /// The relative error that is worked for, and that above which a coefficient is of no use.
-pub(super) const GOOD: f64 = 1e-9;
+pub(super) const GOOD: f64 = 1e-8;
 const USABLE: f64 = 1e-5;
 
 /// The floor for each, since a coefficient may be zero where its neighbours are not.

@@ -65,7 +65,7 @@ impl<'a> Origin<'a> {
         // Beyond this, the power of a reciprocal could underflow to a finite wrong zero.
         let largest = Binary::Powi.value(10.0, (250 / (order + 1)) as f64);
         let (mut chain, mut all) =
-            (Chain { order, work: self.work.get() }, vec![Series::new(); ops.len()]);
+            (Chain::new(order, self.work.get()), vec![Series::new(); ops.len()]);
         for &id in &path {
             let changes = [0, 1, 2].map(|k| operands(id).get(k).map_or(&[][..], |&a| &all[a][..]));
             let mut change = match ops[id] {

@@ -9,7 +9,7 @@ use super::estimate::{Coefficient, Estimate, GOOD, terms, worst};
 use super::expansion::{Move, Origin};
 use super::noisy::{Noisy, scrambled};
 use super::route::Route;
-use super::series::{Monomial, Series};
+use super::series::{Monomial, Series, Term};
 use crate::heap::{Vec, vec};
 use crate::rules::{Binary, Unary};
 
@@ -35,12 +35,12 @@ pub(super) struct Zero {
 impl Zero {
     /// `None` if no input moves it.
     pub fn of(value: Noisy, change: &Series, input_count: usize) -> Option<Self> {
-        let slope = |input: usize| {
-            let found = change.binary_search_by_key(&Monomial::of(&[input]), |term| term.0).ok()?;
-            let slope = Coefficient::new(change[found].1, 0.0);
+        let slope = |&(monomial, slope): &Term| {
+            let slope = Coefficient::new(slope, 0.0);
+            let input = (0..input_count).find(|&input| Monomial::of(&[input]) == monomial)?;
             (slope.error < slope.value.abs()).then_some((input, slope.value.abs()))
         };
-        let mut slopes: Vec<(usize, f64)> = (0..input_count).filter_map(slope).collect();
+        let mut slopes: Vec<(usize, f64)> = change.iter().filter_map(slope).collect();
         slopes.sort_by(|a, b| b.1.total_cmp(&a.1));
         Some(Self { distance: value.plain().abs() / slopes.first()?.1, slopes })
     }

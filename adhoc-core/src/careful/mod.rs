@@ -25,8 +25,11 @@ mod guards;
 
 mod hazard;
 
+mod steadiness;
+
 pub use hazard::is_hazardous;
-pub(crate) use hazard::is_ruined;
+pub(crate) use hazard::{is_ruined, is_severe};
+pub(crate) use steadiness::is_steady;
 pub use trace::{Traceable, Traced, Tracer, Variables};
 
 use crate::heap::Vec;

@@ -11,9 +11,10 @@ use super::functions::{self, ERF_SLOPE, SQRT_TAU};
 use crate::real::slopes;
 use crate::rules::{Arithmetic, Binary, Ternary, Unary};
 
-/// The relative error of an operator, of a function, and of anything that was worked out in `f64`.
+/// The relative error of an operator, of a function, of the tail of a bell curve, and of anything that was worked out in `f64`.
 const OF_OPERATOR: f64 = 2e-32;
-const OF_FUNCTION: f64 = 1e-30;
+const OF_FUNCTION: f64 = 1e-31;
+const OF_TAIL: f64 = 1e-29;
 const OF_PLAIN: f64 = 1e-16;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,15 @@ pub(super) fn scrambled(bits: u64) -> u64 {
     bits ^ bits >> 31
 }
 
+/// From one to two times `error` of `size`, with either sign. Equal numbers get equal errors, as they do in
+/// rounding; `detail` tells apart those of one size.
+#[inline]
+fn made_up(size: f64, detail: f64, error: f64) -> f64 {
+    let bits = size.abs().to_bits() ^ detail.abs().to_bits().rotate_left(29);
+    let random = bits.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    size * error * f64::from_bits(random & 1 << 63 | 1023 << 52 | random << 1 >> 12)
+}
+
 impl Noisy {
     pub fn exact(number: impl Into<Double>) -> Self {
         Self { number: number.into(), noise: 0.0 }
@@ -42,20 +52,27 @@ impl Noisy {
         if is_exact { Self::exact(value) } else { Self::rounded(value.into(), 0.0, OF_PLAIN) }
     }
 
-    /// Equal numbers get equal errors, as they do in rounding.
     #[inline]
     fn rounded(number: Double, noise: f64, error: f64) -> Self {
-        let bits = number.high.abs().to_bits() ^ number.low.abs().to_bits().rotate_left(29);
-        let random = bits.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        // From 1 to 2, with either sign.
-        let share = f64::from_bits(random & 1 << 63 | 1023 << 52 | random << 1 >> 12);
-        let noise = noise + number.high * error * share;
+        let noise = noise + made_up(number.high, number.low, error);
         Self { number, noise: if number.high.is_finite() { noise } else { 0.0 } }
     }
 
-    /// The value of a function, or else its `f64` moved along its `slopes`.
+    /// `self + a * b`, which is NaN if any is infinite.
+    #[inline]
+    pub fn plus_product(self, a: Self, b: Self) -> Self {
+        let (product, carried) = (a.plain() * b.plain(), a.noise * b.plain() + b.noise * a.plain());
+        let own = made_up(product.abs() + self.plain().abs(), product, OF_OPERATOR);
+        Self {
+            number: self.number.plus_product(a.number, b.number),
+            noise: self.noise + carried + own,
+        }
+    }
+
+    /// The value of a function with its error, or else its `plain` value moved along its slopes.
     fn function<const N: usize>(
-        (precise, plain): (Option<Double>, f64),
+        (precise, error): (Option<Double>, f64),
+        plain: f64,
         operands: [Self; N],
         slope: impl Fn(usize) -> f64,
     ) -> Self {
@@ -67,7 +84,7 @@ impl Noisy {
             }
         }
         match precise {
-            Some(number) => Self::rounded(number, noise, OF_FUNCTION),
+            Some(number) => Self::rounded(number, noise, error),
             None => Self::rounded(Double::from(plain) + shift, noise, 4.0 * OF_PLAIN),
         }
     }
@@ -75,7 +92,7 @@ impl Noisy {
     pub fn ternary(op: Ternary, operands: [Self; 3]) -> Self {
         let plain = operands.map(Self::plain);
         let partials = slopes::ternary(op, plain);
-        Self::function((None, op.value(plain)), operands, |k| partials(slopes::ONCE_IN[k]))
+        Self::function((None, 0.0), op.value(plain), operands, |k| partials(slopes::ONCE_IN[k]))
     }
 
     #[inline]
@@ -114,7 +131,12 @@ impl Arithmetic for Noisy {
         if op.is_step() || !x.is_finite() {
             return Self::exact(y);
         }
-        Self::function((functions::unary(op, self.number), y), [self], |_| slopes::unary(op, x, y))
+        let is_tail = matches!(op, Unary::Erfc | Unary::Erfcx | Unary::NormCdf | Unary::NormInv)
+            && x.abs() > 1.0;
+        let error = if is_tail { OF_TAIL } else { OF_FUNCTION };
+        Self::function((functions::unary(op, self.number), error), y, [self], |_| {
+            slopes::unary(op, x, y)
+        })
     }
 
     fn binary(self, op: Binary, other: Self) -> Self {
@@ -131,7 +153,7 @@ impl Arithmetic for Noisy {
                 // The exponent of a negative number is whole, and so is exact.
                 let is_whole = op == Binary::Powi || op == Binary::Powf && x < 0.0;
                 let other = if is_whole { Self::exact(other.number) } else { other };
-                Self::function((precise, z), [self, other], |k| partials.get(1 - k, k))
+                Self::function((precise, OF_FUNCTION), z, [self, other], |k| partials.get(1 - k, k))
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The rows of a straight line that need [care](crate::careful).
 
 use super::Kernel;
-use crate::careful::{Careful, Traceable, is_hazardous};
+use crate::careful::{Careful, Traceable, is_hazardous, is_severe, is_steady};
 use crate::heap::Vec;
 use crate::number::Number;
 use crate::real::Real;
@@ -15,41 +15,60 @@ pub fn mend_hazards<K: Kernel, L: Number, const N: usize, const O: usize>(
     leaves: [L; N],
     outputs: &mut [L; O],
 ) {
-    if const { L::PLAIN_ROWS > 0 } {
-        let rows = is_hazardous(watched, K::ORDER);
-        if L::any(rows) {
-            core::hint::cold_path();
-            let marks = L::select(rows, watched[0].splat(1.0), watched[0].splat(0.0));
-            // Copies that the optimiser cannot share, so that the ordinary path may keep its registers.
-            *outputs = mended::<K, L, N, O>(marks, core::hint::black_box(leaves), *outputs);
-        }
+    if const { L::PLAIN_ROWS > 0 } && L::any(is_hazardous(watched, K::ORDER)) {
+        core::hint::cold_path();
+        // Copies that the optimiser cannot share, so that the ordinary path may keep its registers.
+        *outputs = mended::<K, L, N, O>(core::hint::black_box((watched, leaves)), *outputs);
     }
 }
 
 #[inline(never)]
 fn mended<K: Kernel, L: Number, const N: usize, const O: usize>(
-    marks: L,
-    leaves: [L; N],
+    (watched, leaves): ([L; 3], [L; N]),
     mut outputs: [L; O],
 ) -> [L; O] {
-    // The spare lanes of a batch repeat a row.
     let mut last: Option<([u64; N], [f64; O])> = None;
-    for row in (0..L::PLAIN_ROWS).filter(|&row| marks.row(row) == 1.0) {
-        let (leaves, mut numbers) = (leaves.map(|x| x.row(row)), outputs.map(|x| x.row(row)));
-        match last {
-            Some((same, mended)) if same == leaves.map(f64::to_bits) => numbers = mended,
-            _ if !numbers.iter().step_by(K::OUTPUTS.len()).any(|value| value.is_finite()) => {}
-            _ => {
-                careful::<K>(&leaves, K::ORDER).mend_all(&entries::<K>(), (&[], 0), 0, &mut numbers)
-            }
+    for row in 0..L::PLAIN_ROWS {
+        let (watched, leaves) = (watched.map(|x| x.row(row)), leaves.map(|x| x.row(row)));
+        if is_hazardous(watched, K::ORDER) {
+            // The spare lanes of a batch repeat a row.
+            let known = last.filter(|last| last.0 == leaves.map(f64::to_bits)).map(|last| last.1);
+            let numbers = known.unwrap_or_else(|| {
+                mended_row::<K, N, O>(watched, leaves, outputs.map(|x| x.row(row)))
+            });
+            last = Some((leaves.map(f64::to_bits), numbers));
+            outputs
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(output, number)| output.set_row(row, number));
         }
-        last = Some((leaves.map(f64::to_bits), numbers));
-        outputs.iter_mut().zip(numbers).for_each(|(output, number)| output.set_row(row, number));
     }
     outputs
 }
 
-/// The same where `outputs` came of running the line on other numbers. They are every output if `ALL`,
+#[inline(never)]
+fn mended_row<K: Kernel, const N: usize, const O: usize>(
+    watched: [f64; 3],
+    leaves: [f64; N],
+    mut outputs: [f64; O],
+) -> [f64; O] {
+    let beside = |moved: &dyn Fn(usize, f64) -> f64| {
+        let (mut leaves, mut outputs) = (leaves, [0.0; O]);
+        for (input, &leaf) in K::INPUT_LEAVES.iter().enumerate() {
+            leaves[leaf] = moved(input, leaves[leaf]);
+        }
+        let (parameters, slots) = leaves.split_at(N - K::SLOTS);
+        K::unmended(&K::first_half(parameters, slots), &mut outputs);
+        outputs
+    };
+    let is_defined = outputs.iter().step_by(K::OUTPUTS.len()).any(|value| value.is_finite());
+    if is_defined && (is_severe(watched, K::ORDER) || !is_steady(&outputs, beside)) {
+        careful::<K>(&leaves, K::ORDER).mend_all(&entries::<K>(), (&[], 0), 0, &mut outputs);
+    }
+    outputs
+}
+
+/// [`mend_hazards`] where `outputs` came of running the line on other numbers. They are every output if `ALL`,
 /// and otherwise the results.
 #[inline(never)]
 pub(super) fn mend_nested<'a, K: Kernel, T: Real + 'a, const ALL: bool>(

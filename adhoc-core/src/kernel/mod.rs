@@ -147,6 +147,8 @@ pub trait Generated {
     fn watched(_stored: &Self::Stored) -> [f64; 3] {
         [0.0; 3]
     }
+    /// Its second half, with no care for that.
+    fn unmended(_stored: &Self::Stored, _outputs: &mut [f64]) {}
     /// Its results from its parameters and slots, as a [`Traceable`](crate::careful::Traceable).
     fn trace_line<'t>(
         _leaves: &[f64],

@@ -41,7 +41,8 @@ impl Differences {
             let mut operands = graph.operands(id);
             operands.dedup();
             for a in operands {
-                let meets = inputs[id.index()] & inputs[a.index()] != 0 && !matches!(graph[id], Node::Select(..));
+                let meets = inputs[id.index()] & inputs[a.index()] != 0
+                    && !matches!(graph[id], Node::Select(..));
                 has_met[id.index()] |= meets || has_met[a.index()];
                 inputs[id.index()] |= inputs[a.index()];
             }

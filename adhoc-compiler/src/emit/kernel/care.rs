@@ -51,6 +51,13 @@ pub(super) fn items(Kernel { compiled, .. }: &Kernel<'_>, stored: &Stored) -> Op
             [#(#watched),*]
         }
 
+        #[inline]
+        fn unmended(__stored: &Self::Stored, __outputs: &mut [f64]) {
+            if let ::core::option::Option::Some(__outputs) = __outputs.first_chunk_mut() {
+                __adhoc_program::derivatives(0.0, __stored, __outputs);
+            }
+        }
+
         fn trace_line<'t>(__leaves: &[f64], #parameters) -> bool {
             __adhoc_program::traced::run(__tracer.zero(), &[#runtime::looped::Leaves(__leaves)], __tracer, __results).is_ok()
         }
