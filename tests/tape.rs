@@ -3,10 +3,14 @@
 #[path = "support/mod.rs"]
 mod support;
 
-use std::panic::catch_unwind;
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{Sender, channel};
 
 use adhoc::prelude::*;
-use adhoc::{Tape, Var, gradient, hessian};
+use adhoc::{
+    Lanes, Pointwise, SecondOrder, Tape, Var, gradient, hessian, hessian_vector, pointwise,
+};
 
 use crate::support::assert_close;
 
@@ -176,6 +180,165 @@ fn a_panic_leaves_the_tape_usable() {
     assert_eq!((outer.adjoint(x), gradient(|y| y[0] * 5.0, &[1.0]).1[0]), (6.0, 5.0));
 }
 
+#[test]
+fn a_shifted_input_is_an_ordinary_operand() {
+    let tape = Tape::new();
+    let x = tape.inputs(&[3.0, 2.0]);
+    let (shifted, _) = (x[0] + 1.0, tape.mark());
+    tape.seed(shifted * shifted + gap(x[0], 1.0 + x[1])[0], 1.0);
+    tape.sweep();
+    assert_eq!((tape.adjoint(x[0]), tape.adjoint(x[1])), (8.0 + 3.0, 3.0));
+}
+
+#[test]
+fn preaccumulation_keeps_the_seeds_that_wait() {
+    let tape = Tape::new();
+    let (x, many, mark) = (tape.input(3.0), tape.many_adjoints(2), tape.mark());
+    let square = x * x;
+    let mut results = [square * x];
+    tape.seed(square, 1.0);
+    tape.seed(results[0], 1.0);
+    many.seed(0, square, 1.0);
+    tape.preaccumulate(mark, &mut results);
+    tape.seed(results[0], 1.0);
+    many.seed(1, results[0], 1.0);
+    tape.sweep();
+    many.sweep();
+    assert_eq!((tape.adjoint(x), many.adjoints(x)), (6.0 + 2.0 * 27.0, vec![6.0, 27.0]));
+}
+
+fn panics<R>(run: impl FnOnce() -> R) -> bool {
+    catch_unwind(AssertUnwindSafe(run)).is_err()
+}
+
+/// `2 x`, whose adjoint panics the first so many times.
+fn unreliable(x: Var, failures: u32) -> Var {
+    let calls = Cell::new(0);
+    Var::external(&[x], &[2.0 * x.value()], move |results, inputs| {
+        assert!(calls.replace(calls.get() + 1) >= failures, "a bad path");
+        inputs[0] += 2.0 * results[0];
+    })[0]
+}
+
+#[test]
+fn a_sweep_that_panics_changes_nothing() {
+    for (set_up, is_retried) in [(0, false), (0, true), (1000, false), (1000, true)] {
+        let tape = Tape::new();
+        let (x, many) = (tape.input(3.0), tape.many_adjoints(2));
+        let (same, square) = ((0..set_up).fold(x, |z, _| z * 1.0), x * x);
+        tape.seed(square, 1.0);
+        many.seed(1, square, 1.0);
+        let mark = tape.mark();
+        // The later terms are swept before the first fails.
+        let path = unreliable(x, 2) + square * same + unreliable(x, 0);
+        tape.seed(path, 1.0);
+        many.seed(0, path, 1.0);
+        assert!(panics(|| tape.sweep_to(mark)) && panics(|| many.sweep_to(mark)));
+        if !is_retried {
+            tape.rewind(mark);
+        }
+        tape.sweep();
+        many.sweep();
+        let of_path = if is_retried { 31.0 } else { 0.0 };
+        assert_eq!((tape.adjoint(x), many.adjoints(x)), (6.0 + of_path, vec![of_path, 6.0]));
+    }
+}
+
+#[test]
+fn a_formula_that_panics_when_run_again_leaves_nan() {
+    struct Once(Cell<bool>);
+    impl Pointwise<1, 1> for Once {
+        fn at<T: Real>(&self, _: &[T], point: &[T; 1]) -> [T; 1] {
+            assert!(!self.0.replace(true));
+            *point
+        }
+    }
+    let tape = Tape::new();
+    let (x, many) = (tape.input(3.0), tape.many_adjoints(1));
+    let result = pointwise(Once(Cell::new(false)), &[], [&[x]])[0][0] * x;
+    tape.seed(result, 1.0);
+    many.seed(0, result, 1.0);
+    assert!(panics(|| tape.sweep()) && panics(|| many.sweep()));
+    assert!(tape.adjoint(x).is_nan() && many.adjoints(x)[0].is_nan());
+    tape.clear_adjoints();
+    tape.seed(x * x, 1.0);
+    tape.sweep();
+    assert_eq!(tape.adjoint(x), 6.0);
+}
+
+#[test]
+fn a_tangent_of_another_hessian_is_refused() {
+    let inner: [fn(SecondOrder) -> f64; 6] = [
+        |x| hessian(|y| Var::constant(x.value()) * y[0], &[1.0]).2[0][0],
+        |x| hessian(|y| Var::with_gradient(x.value(), [(y[0], x.value())]), &[1.0]).2[0][0],
+        |x| hessian_vector(|y| Var::constant(x.value()) * y[0], &[1.0], &[1.0]).2[0],
+        |x| {
+            let lifted = Var::constant(x.value());
+            hessian_vector(|y| lifted * y[0], &[1.0], &[1.0]).2[0]
+        },
+        |x| {
+            let tape = Tape::new();
+            (tape.input(x.value()) * tape.input_along(1.0, [1.0])).value().derivatives()[0]
+        },
+        |x| {
+            let (tangent, point) = (x.value(), [1.0]);
+            let inner = move || hessian(|y| Var::constant(tangent) * y[0], &point).2[0][0];
+            std::thread::spawn(inner).join().unwrap()
+        },
+    ];
+    for inner in inner {
+        assert!(panics(|| hessian(|x| x[0] * inner(x[0]), &[2.0])));
+    }
+    let mut kept = None;
+    let mut keeping = |x: &[SecondOrder]| Var::constant(*kept.get_or_insert(x[0].value())) * x[1];
+    assert!(panics(|| hessian(&mut keeping, &[2.0, 3.0])));
+}
+
+#[test]
+fn hessians_that_share_no_tangent_nest() {
+    // A cube, from its tangent line at the tape's own value.
+    let cube = |y: &[SecondOrder]| {
+        let at = Var::constant(y[0].value());
+        at * at * at + (y[0] - at) * at * at * 3.0
+    };
+    let outer = |x: &[SecondOrder]| {
+        let plain = [x[0].value().value()];
+        assert_eq!(hessian(cube, &plain).2, [[12.0]]);
+        assert_eq!(hessian_vector(|y| y[0].powi(3) * plain[0], &plain, &[1.0]).2, [24.0]);
+        hessian(|y| y[0].powi(5), x).2[0][0]
+    };
+    assert_eq!(hessian(outer, &[2.0]), (160.0, vec![240.0], vec![vec![240.0]]));
+}
+
+#[test]
+fn tapes_work_while_a_thread_ends() {
+    struct Last(Tape<Lanes<4>>, Sender<[f64; 3]>);
+    impl Drop for Last {
+        fn drop(&mut self) {
+            let x = self.0.input(3.0.into());
+            self.0.seed(x * x, 1.0.into());
+            self.0.sweep();
+            let plain = gradient(|x| x[0] * x[0], &[3.0]).1[0];
+            let lanes = gradient(|x| x[0] * x[0], &[Lanes([3.0; 2])]).1[0];
+            self.1.send([self.0.adjoint(x).0[0], plain, lanes.0[0]]).unwrap();
+        }
+    }
+    thread_local!(static LAST: RefCell<Option<Last>> = const { RefCell::new(None) });
+    // Thread-locals end in an order that depends on which was used first.
+    for is_tape_first in [false, true] {
+        let (sender, slopes) = channel();
+        let run = move || {
+            if is_tape_first {
+                drop(Tape::<Lanes<4>>::new());
+            }
+            LAST.with_borrow_mut(|last| *last = Some(Last(Tape::new(), sender)));
+            gradient(|x| x[0], &[Lanes([1.0; 2])]);
+        };
+        std::thread::spawn(run).join().unwrap();
+        assert_eq!(slopes.recv(), Ok([6.0; 3]));
+    }
+}
+
 macro_rules! misuses {
     ($($name:ident $message:literal |$tape:ident, $x:ident| $body:block)*) => {$(
         #[test]
@@ -217,6 +380,19 @@ misuses! {
         tape.input(x.value())
     }
     the_adjoint_of_an_intermediate "only an input" |tape, x| { tape.adjoint(x * x) }
+    the_adjoint_of_a_shifted_input "only an input" |tape, x| { tape.adjoint(x + 1.0) }
+    the_adjoint_of_a_clamped_input "only an input" |tape, x| {
+        tape.adjoint(x.clamp(0.0.into(), 2.0.into()))
+    }
+    the_adjoints_of_a_shifted_input "only an input" |tape, x| {
+        tape.many_adjoints(1).adjoints(x - 1.0)
+    }
+    a_shifted_var_kept_across_a_rewind "was kept across a rewind" |tape, x| {
+        let mark = tape.mark();
+        let stale = x * x + 1.0;
+        tape.rewind(mark);
+        stale * x
+    }
     too_much_memory "above its limit of 100000" |tape, x| {
         tape.limit_memory(100_000);
         (0..10_000).fold(x, |z, _| z * x)

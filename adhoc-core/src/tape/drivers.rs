@@ -1,6 +1,6 @@
 //! Whole derivatives of a closure in one call.
 
-use super::{Tape, Var};
+use super::{Tape, Var, perturbation};
 use crate::real::slopes::reported;
 use crate::real::{Real, Tangent};
 
@@ -48,34 +48,68 @@ pub fn directional<T: Real>(
 ///
 /// # Panics
 ///
-/// If `point` and `vector` differ in length.
+/// If `point` and `vector` differ in length, and as [`Tape::input_along`] does.
 pub fn hessian_vector<T: Real + 'static>(
     f: impl FnOnce(&[SecondOrder<T>]) -> SecondOrder<T>,
     point: &[T],
     vector: &[T],
 ) -> (T, Vec<T>, Vec<T>) {
-    let tape = Tape::new();
-    let inputs: Vec<SecondOrder<T>> =
-        along(point, vector).map(|(x, rate)| tape.input_along(x, rate)).collect();
-    let result = f(&inputs);
-    let adjoints = adjoints(&tape, &inputs, result).into_iter();
-    let (gradient, product) =
-        adjoints.map(|adjoint| (adjoint.value(), adjoint.derivatives()[0])).unzip();
-    (result.value().value(), gradient, product)
+    second_order(f, point, vector, true).0
 }
 
 /// The value of `f` at `point`, its gradient and its Hessian. It calls `f` once for each input.
+///
+/// It calls it once more if `f` could have used a `Tangent` from elsewhere: inside another such
+/// call, or if `f` makes a constant of a number with derivatives.
+///
+/// # Panics
+///
+/// If that changes the Hessian.
 pub fn hessian<T: Real + 'static>(
     mut f: impl FnMut(&[SecondOrder<T>]) -> SecondOrder<T>,
     point: &[T],
 ) -> (T, Vec<T>, Vec<Vec<T>>) {
     let mut row = |i: usize| {
         let unit: Vec<T> = (0..point.len()).map(|j| T::from(f64::from(i == j))).collect();
-        hessian_vector(&mut f, point, &unit)
+        second_order(&mut f, point, &unit, false)
     };
-    let (value, gradient, first) = row(0);
-    let rows = [first].into_iter().chain((1..point.len()).map(|i| row(i).2));
-    (value, gradient, rows.take(point.len()).collect())
+    let ((value, gradient, first), mut is_in_doubt) = row(0);
+    let mut rows = vec![first];
+    for i in 1..point.len() {
+        let ((_, _, next), doubt) = row(i);
+        rows.push(next);
+        is_in_doubt |= doubt;
+    }
+    rows.truncate(point.len());
+    // With no direction of its own, all that a pass gives is from another's.
+    if is_in_doubt
+        && !row(point.len()).0.2.into_iter().all(|x| T::all(!x.abs().is_above(0.0.into())))
+    {
+        perturbation::refuse();
+    }
+    (value, gradient, rows)
+}
+
+/// A value, a gradient, and a Hessian times a vector.
+type Product<T> = (T, Vec<T>, Vec<T>);
+
+/// [`hessian_vector`], and whether a tangent from elsewhere could have entered it.
+fn second_order<T: Real + 'static>(
+    f: impl FnOnce(&[SecondOrder<T>]) -> SecondOrder<T>,
+    point: &[T],
+    vector: &[T],
+    is_strict: bool,
+) -> (Product<T>, bool) {
+    let tape = Tape::new();
+    perturbation::note_direction::<Tangent<'static, T>>(is_strict);
+    let inputs: Vec<SecondOrder<T>> =
+        along(point, vector).map(|(x, rate)| tape.moving_input(x, rate)).collect();
+    let result = f(&inputs);
+    let adjoints = adjoints(&tape, &inputs, result).into_iter();
+    let (gradient, product) =
+        adjoints.map(|adjoint| (adjoint.value(), adjoint.derivatives()[0])).unzip();
+    let is_in_doubt = perturbation::is_in_doubt::<Tangent<'static, T>>();
+    ((result.value().value(), gradient, product), is_in_doubt)
 }
 
 fn adjoints<T: Real + 'static>(tape: &Tape<T>, inputs: &[Var<T>], result: Var<T>) -> Vec<T> {

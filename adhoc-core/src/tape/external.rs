@@ -16,6 +16,8 @@ pub(super) struct External<T> {
     adjoint: Adjoint<T>,
     /// What it and those before it hold.
     pub bytes: usize,
+    /// Whether it came from [`Var::external`], and so may well panic.
+    pub is_users: bool,
 }
 
 /// Active inputs that are consecutive nodes, as the results of a vector operation are.
@@ -29,14 +31,14 @@ impl<T: Real + 'static> Var<T> {
     ///
     /// `reverse` is given the adjoints of the results, and adds to those of the inputs, which start
     /// at zero. It keeps whatever it captures until the tape is rewound past it, and may record on
-    /// a tape of its own.
+    /// a tape of its own. If it panics, the sweep changes no adjoint and keeps its seeds.
     pub fn external(
         inputs: &[Self],
         values: &[T],
         reverse: impl Fn(&[T], &mut [T]) + 'static,
     ) -> Vec<Self> {
         let adjoint = Adjoint::dense(inputs.len(), size_of_val(&reverse), reverse);
-        let [results] = Self::with_adjoint(&[inputs], [values], adjoint);
+        let [results] = Self::with_adjoint(&[inputs], [values], adjoint, true);
         results
     }
 
@@ -45,6 +47,7 @@ impl<T: Real + 'static> Var<T> {
         inputs: &[&[Self]],
         values: [&[T]; N],
         adjoint: Adjoint<T>,
+        is_users: bool,
     ) -> [Vec<Self>; N] {
         let (mut runs, mut position) = (Vec::new(), 0);
         let follows = |a: &Self, b: &Self| b.key == a.key.plus(a.is_active().into());
@@ -57,7 +60,7 @@ impl<T: Real + 'static> Var<T> {
         }
         let count: usize = values.iter().map(|part| part.len()).sum();
         if count == 0 || runs.is_empty() {
-            return values.map(|part| part.iter().copied().map(Self::constant).collect());
+            return values.map(|part| part.iter().copied().map(Self::passive).collect());
         }
         let own_bytes = size_of::<External<T>>() + size_of_val(&runs[..]) + adjoint.bytes;
         let mut next = local::with(|all| {
@@ -66,7 +69,7 @@ impl<T: Real + 'static> Var<T> {
             let first = recording.push_run(Label::External, count);
             let results = first.id()..recording.next.id();
             let bytes = recording.external_bytes() + own_bytes;
-            let external = External { runs, results, adjoint, bytes };
+            let external = External { runs, results, adjoint, bytes, is_users };
             recording.externals.push(Rc::new(external));
             first
         });
@@ -79,6 +82,11 @@ impl<T: Real + 'static> Var<T> {
 }
 
 impl<T: Real> External<T> {
+    /// The nodes of its active inputs.
+    pub fn operands(&self) -> impl Iterator<Item = Range<Id>> {
+        self.runs.iter().map(|run| run.nodes.clone())
+    }
+
     /// Runs it on the adjoints of its results. `add` adds to those of the nodes from an id on.
     pub fn bridge(&self, adjoints: Vec<T>, mut add: impl FnMut(Id, &[T])) {
         if adjoints.iter().all(|&adjoint| is_absent(adjoint)) {

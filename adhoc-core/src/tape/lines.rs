@@ -22,7 +22,7 @@ pub(super) fn record<'a, F: StraightLine<O>, T: Real + 'static, const O: usize, 
     F::visit_slopes(&mut any);
     if !any.1 {
         let values: [T; R] = T::straight_line(line, values);
-        return from_fn(|k| Var::constant(values[k]));
+        return from_fn(|k| Var::passive(values[k]));
     }
     let mut results = [Var::from(0.0); R];
     if const { T::IS_PLAIN && F::RUNS_SLOPES } {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::thread::LocalKey;
 
 use super::recording::Recordings;
-use super::stamps::Key;
+use super::stamps::{Key, Stamp};
 use super::statements::Label;
 use crate::real::widths::{Moving, Points, Wide};
 use crate::real::{Real, Tangent};
@@ -17,12 +17,28 @@ type Local<T> = ManuallyDrop<RefCell<Recordings<T>>>;
 
 struct Sweeper;
 
+/// The recordings for a type that has no thread-local of its own.
+trait Other: Any {
+    /// Frees the memory that no open tape uses, and tells whether any is still in use.
+    fn release(&self) -> bool;
+}
+
+impl<T: Real + 'static> Other for RefCell<Recordings<T>> {
+    fn release(&self) -> bool {
+        self.try_borrow_mut().map_or(true, |mut all| {
+            all.release();
+            all.current.name != Stamp::PASSIVE
+        })
+    }
+}
+
 /// A thread-local cannot be generic. So the usual types each have one, and the others are looked up.
 macro_rules! recordings_of {
     ($($name:ident: $number:ty),*) => {
         thread_local! {
             $(static $name: Local<$number> = const { ManuallyDrop::new(RefCell::new(Recordings::new())) };)*
-            static OTHERS: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
+            static OTHERS: ManuallyDrop<RefCell<Vec<Rc<dyn Other>>>> =
+                const { ManuallyDrop::new(RefCell::new(Vec::new())) };
             static SWEEPER: Sweeper = const { Sweeper };
         }
 
@@ -31,10 +47,15 @@ macro_rules! recordings_of {
             None$(.or((&$name as &dyn Any).downcast_ref()))*
         }
 
-        impl Drop for Sweeper {
-            fn drop(&mut self) {
-                $(with::<$number, _>(Recordings::release);)*
-            }
+        /// Frees what no open tape uses. Another thread-local may still hold one.
+        #[cold]
+        fn release() {
+            $(with::<$number, _>(Recordings::release);)*
+            OTHERS.with(|others| {
+                let mut others = others.borrow_mut();
+                others.retain(|recordings| recordings.release());
+                others.shrink_to_fit();
+            });
         }
     };
 }
@@ -46,6 +67,12 @@ recordings_of!(
     OF_MOVING: Moving<f64>,
     OF_MOVING_WIDE: Moving<Wide>
 );
+
+impl Drop for Sweeper {
+    fn drop(&mut self) {
+        release();
+    }
+}
 
 /// Calls `f` on this thread's recordings for `T`. It must run none of the user's code.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -119,20 +146,24 @@ fn cell<T: Real + 'static>() -> &'static RefCell<Recordings<T>> {
         Some(key) => key.with(|local| &raw const **local),
         None => of_another_type(),
     };
-    // SAFETY: a thread-local owns it. So it is valid until this thread runs the destructor of that,
-    // which cannot be during a call of `with` or `briefly`.
+    // SAFETY: a thread-local owns it. Only `release` frees it, and not while `with` borrows it;
+    // nor can that run during `briefly`.
     unsafe { &*pointer }
 }
 
-/// Has the memory of finished recordings freed when the thread ends. False if that is now.
-pub(super) fn free_at_exit() -> bool {
-    SWEEPER.try_with(|_| ()).is_ok()
+/// Has the memory of finished recordings freed when the thread ends, which may be now.
+pub(super) fn free_at_exit() {
+    if SWEEPER.try_with(|_| ()).is_err() {
+        release();
+    }
 }
 
 fn of_another_type<T: Real + 'static>() -> *const RefCell<Recordings<T>> {
-    OTHERS.with_borrow_mut(|all| {
-        let found = all.iter().find_map(|recordings| recordings.downcast_ref());
+    OTHERS.with(|all| {
+        let mut all = all.borrow_mut();
+        let found = all.iter().find_map(|recordings| (&**recordings as &dyn Any).downcast_ref());
         found.map(std::ptr::from_ref).unwrap_or_else(|| {
+            let _ = SWEEPER.try_with(|_| ());
             let new = Rc::new(RefCell::new(Recordings::new()));
             all.push(new.clone());
             Rc::as_ptr(&new)

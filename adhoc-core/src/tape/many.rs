@@ -1,10 +1,12 @@
 //! Vector adjoints: several outputs in one sweep.
 
 use std::ops::Range;
+use std::panic::resume_unwind;
 
 use super::external::External;
 use super::statements::{Entry, Id, Position};
-use super::sweep::{Adjoints, absent_lanes, add_seed, sweep, term};
+use super::sweep::{Adjoints, absent_lanes, add_seed, term};
+use super::undo::{Undo, try_sweep};
 use super::{Mark, Tape, Var};
 use crate::number::Packed;
 use crate::real::Real;
@@ -40,6 +42,19 @@ impl<T: Real + 'static> Tape<T> {
             recording.many.len() - 1
         });
         ManyAdjoints { tape: self, set }
+    }
+
+    /// Sweeps each set that has a seed waiting from `start` on.
+    pub(super) fn sweep_many_from(&self, start: Position) {
+        for set in 0..self.with(|recording| recording.many.len()) {
+            let is_waiting = self.with(|recording| {
+                let places = &recording.many[set].places;
+                places.iter().skip(start.nodes as usize).any(|&place| place != NO_ROW)
+            });
+            if is_waiting {
+                ManyAdjoints { tape: self, set }.sweep_from(start);
+            }
+        }
     }
 }
 
@@ -92,8 +107,9 @@ impl<T: Real + 'static> ManyAdjoints<'_, T> {
             rows.places.resize(recording.next.id() as usize, NO_ROW);
             rows
         });
-        sweep(start, &mut rows);
+        let outcome = try_sweep(start, &mut rows);
         self.tape.with(|recording| recording.many[self.set] = rows);
+        outcome.unwrap_or_else(|panic| resume_unwind(panic));
     }
 }
 
@@ -105,6 +121,11 @@ impl<T: Real> Rows<T> {
     pub fn truncate(&mut self, end: Id) {
         let dropped = self.places.drain(self.places.len().min(end as usize)..);
         self.free.extend(dropped.filter(|&place| place != NO_ROW));
+    }
+
+    fn clear(&mut self, nodes: Range<Id>) {
+        let places = nodes.map(|id| std::mem::replace(&mut self.places[id as usize], NO_ROW));
+        self.free.extend(places.filter(|&place| place != NO_ROW));
     }
 
     fn existing(&self, id: Id) -> Option<&[T]> {
@@ -142,6 +163,33 @@ impl<T: Real> Rows<T> {
             self.numbers.resize((place + 1) * self.width, absent());
             place as u32
         })
+    }
+}
+
+impl<T: Real> Undo<T> for Rows<T> {
+    /// The nodes that have a row, and those rows end to end.
+    type Saved = (Vec<Id>, Vec<T>);
+
+    fn save(&self, nodes: &[Range<Id>]) -> Self::Saved {
+        let (mut ids, mut numbers) = (Vec::new(), Vec::new());
+        for id in nodes.iter().cloned().flatten() {
+            if let Some(row) = self.existing(id) {
+                ids.push(id);
+                numbers.extend_from_slice(row);
+            }
+        }
+        (ids, numbers)
+    }
+
+    fn restore(&mut self, nodes: &[Range<Id>], (ids, numbers): Self::Saved) {
+        nodes.iter().for_each(|run| self.clear(run.clone()));
+        for (id, row) in ids.into_iter().zip(numbers.chunks_exact(self.width.max(1))) {
+            self.row(id).copy_from_slice(row);
+        }
+    }
+
+    fn spoil(&mut self, end: Id) {
+        (0..end).for_each(|id| self.row(id).fill(T::from(f64::NAN)));
     }
 }
 
@@ -195,10 +243,6 @@ impl<T: Real> Adjoints<T> for Rows<T> {
                 (first..).zip(gained).for_each(|(id, &term)| self.row(id)[output] += term);
             });
         }
-        let places = external
-            .results
-            .clone()
-            .map(|id| std::mem::replace(&mut self.places[id as usize], NO_ROW));
-        self.free.extend(places.filter(|&place| place != NO_ROW));
+        self.clear(external.results.clone());
     }
 }

@@ -14,7 +14,11 @@ mod bulk;
 
 mod sweep;
 
+mod undo;
+
 mod many;
+
+mod perturbation;
 
 mod recording;
 
@@ -27,6 +31,7 @@ mod stamps;
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug, Display, Formatter};
 use std::marker::PhantomData;
+use std::panic::resume_unwind;
 
 pub use many::ManyAdjoints;
 pub use var::Var;
@@ -37,6 +42,7 @@ use recording::Recording;
 use stamps::{Key, Stamp};
 use statements::{Id, Label, Position, Statement, pop};
 use sweep::{Stretch, add_seed, sweep};
+use undo::try_sweep;
 
 /// A recording of operations on [`Var<T>`], on this thread, until it is dropped.
 ///
@@ -62,11 +68,13 @@ impl<T: Real + 'static> Tape<T> {
 
     /// A number to differentiate in.
     pub fn input(&self, value: T) -> Var<T> {
+        perturbation::note_lifted(&[value]);
         Var::at(value, self.input_run(1))
     }
 
     /// An input for each value.
     pub fn inputs(&self, values: &[T]) -> Vec<Var<T>> {
+        perturbation::note_lifted(values);
         Var::consecutive(self.input_run(values.len()), values)
     }
 
@@ -134,7 +142,8 @@ impl<T: Real + 'static> Tape<T> {
 
     /// Replaces all that was recorded since `mark` by one node for each of `results`.
     ///
-    /// Every other `Var` made since then is as if rewound.
+    /// Every other `Var` made since then is as if rewound. Seeds are not lost: any that wait there
+    /// are first swept to `mark`.
     ///
     /// # Panics
     ///
@@ -148,6 +157,8 @@ impl<T: Real + 'static> Tape<T> {
             );
             (recording.next.id() - start.nodes) as usize
         });
+        self.sweep_from(start);
+        self.sweep_many_from(start);
         let mut stretch = Stretch {
             start: start.nodes,
             inside: vec![absent(); length],
@@ -203,7 +214,7 @@ impl<T: Real + 'static> Tape<T> {
     }
 
     fn input_id(&self, input: Var<T>) -> Id {
-        let id = input.is_active().then(|| input.checked());
+        let id = input.is_active().then(|| input.checked()).filter(|_| !input.key.is_alias());
         let id = self.with(|recording| id.filter(|&id| recording.is_input(id)));
         id.expect("only an input of the tape has an adjoint to read")
     }
@@ -223,19 +234,34 @@ impl<T: Real + 'static> Tape<T> {
             })
         });
         let Some(mut taken) = taken else { return };
-        sweep(start, &mut taken[..]);
+        let outcome = try_sweep(start, &mut taken[..]);
         self.with(|recording| {
             recording.adjoints = taken;
-            recording.waiting = recording.waiting.min(start.nodes.max(recording.inputs_end()));
+            recording.waiting = match outcome {
+                Ok(()) => recording.waiting.min(start.nodes.max(recording.inputs_end())),
+                Err(_) => recording.next.id(),
+            };
         });
+        outcome.unwrap_or_else(|panic| resume_unwind(panic));
     }
 }
 
 impl<T: Real + 'static, const N: usize> Tape<Tangent<'static, T, N>> {
     /// An input that moves at these rates in `N` directions. Its adjoint then holds a first
     /// derivative, and the second derivatives along those directions.
+    ///
+    /// # Panics
+    ///
+    /// Inside another such tape of the same type, if a `Tangent` with derivatives is made a
+    /// constant or an input of either: their directions could not be told apart.
     pub fn input_along(&self, value: T, rates: [T; N]) -> Var<Tangent<'static, T, N>> {
-        self.input(Tangent::seeded(value, rates))
+        let input = self.moving_input(value, rates);
+        perturbation::note_direction::<Tangent<'static, T, N>>(true);
+        input
+    }
+
+    fn moving_input(&self, value: T, rates: [T; N]) -> Var<Tangent<'static, T, N>> {
+        Var::at(Tangent::seeded(value, rates), self.input_run(1))
     }
 }
 
@@ -248,6 +274,7 @@ impl<T: Real + 'static> Default for Tape<T> {
 impl<T: Real + 'static> Drop for Tape<T> {
     fn drop(&mut self) {
         drop(local::with::<T, _>(|all| all.finish(self.name)));
+        local::free_at_exit();
     }
 }
 

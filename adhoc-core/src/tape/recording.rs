@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::external::External;
-use super::local;
 use super::many::Rows;
+use super::perturbation::Perturbation;
 use super::stamps::{Alive, Key, Stamp};
 use super::statements::{Entry, Id, Label, Position, Statements, WIDEST};
 use crate::real::Real;
@@ -26,13 +26,14 @@ pub(super) struct Recording<T> {
     pub waiting: Id,
     pub many: Vec<Rows<T>>,
     pub memory_limit: usize,
+    pub perturbation: Perturbation,
 }
 
 /// A tape that is opened inside another suspends it.
 pub(super) struct Recordings<T> {
     pub current: Recording<T>,
     pub alive: Alive,
-    suspended: Vec<Recording<T>>,
+    pub suspended: Vec<Recording<T>>,
     /// Finished ones, kept for their memory.
     spare: Vec<Recording<T>>,
 }
@@ -51,7 +52,7 @@ impl<T: Real> Recordings<T> {
     pub fn start(&mut self) -> Stamp {
         let mut next = self.spare.pop().unwrap_or(Recording::new());
         (next.name, next.memory_limit) = (Stamp::new(), usize::MAX);
-        next.next = Key::new(next.name, 0);
+        (next.next, next.perturbation) = (Key::new(next.name, 0), Perturbation::NONE);
         self.alive = Alive::NONE;
         self.suspended.push(std::mem::replace(&mut self.current, next));
         self.current.name
@@ -72,9 +73,6 @@ impl<T: Real> Recordings<T> {
         finished.earlier.clear();
         finished.many.clear();
         self.spare.push(finished);
-        if !local::free_at_exit() {
-            self.release();
-        }
         externals
     }
 
@@ -156,6 +154,7 @@ impl<T: Real> Recording<T> {
             waiting: 0,
             many: Vec::new(),
             memory_limit: usize::MAX,
+            perturbation: Perturbation::NONE,
         }
     }
 

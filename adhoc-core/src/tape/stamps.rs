@@ -2,21 +2,26 @@
 //!
 //! Each recording starts a new stamp, and so does each mark and each rewind. So the nodes of one
 //! stamp are dropped all together. Threads take stamps in blocks from one counter, so a stale stamp
-//! also shows whose it was.
+//! also shows whose it was. Stamps are even: in a key, the lowest bit marks an alias.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::{self, Debug, Formatter};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::statements::Id;
 
-const BLOCK: u32 = 1 << 10;
+const BLOCK: u32 = 1 << 11;
+
+/// Set in the key of a result that shares its operand's node, as `x + 1.0` does.
+const ALIAS: u32 = 1;
 
 static NEXT_BLOCK: AtomicU32 = AtomicU32::new(0);
 
 thread_local! {
-    /// The first stamp of each block that this thread has taken, and the stamp last given out.
-    static TAKEN: RefCell<(Vec<u32>, u32)> = const { RefCell::new((Vec::new(), BLOCK - 1)) };
+    static LAST: Cell<u32> = const { Cell::new(BLOCK - 2) };
+    /// The start of each block that this thread has taken. Only messages need it, so a tape
+    /// outlives its destructor.
+    static TAKEN: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
@@ -27,18 +32,18 @@ impl Stamp {
     pub const PASSIVE: Self = Self(0);
 
     pub fn new() -> Self {
-        TAKEN.with_borrow_mut(|(blocks, last)| {
-            if *last % BLOCK == BLOCK - 1 {
-                *last = NEXT_BLOCK.fetch_add(BLOCK, Ordering::Relaxed);
-                blocks.push(*last);
-            }
-            *last += 1;
-            Self(*last)
-        })
+        let mut last = LAST.get();
+        if last % BLOCK == BLOCK - 2 {
+            last = NEXT_BLOCK.fetch_add(BLOCK, Ordering::Relaxed);
+            let _ = TAKEN.try_with(|blocks| blocks.borrow_mut().push(last));
+        }
+        LAST.set(last + 2);
+        Self(last + 2)
     }
 
     pub fn is_of_this_thread(self) -> bool {
-        TAKEN.with_borrow(|(blocks, _)| blocks.contains(&(self.0 - self.0 % BLOCK)))
+        let block = self.0 - self.0 % BLOCK;
+        TAKEN.try_with(|blocks| blocks.borrow().contains(&block)).unwrap_or(true)
     }
 }
 
@@ -56,7 +61,17 @@ impl Key {
 
     #[inline]
     pub fn stamp(self) -> Stamp {
-        Stamp(self.0 as u32)
+        Stamp(self.0 as u32 & !ALIAS)
+    }
+
+    /// The key of another number with the same derivatives. This one must be active.
+    #[inline]
+    pub fn alias(self) -> Self {
+        Self(self.0 | u64::from(ALIAS))
+    }
+
+    pub fn is_alias(self) -> bool {
+        self == self.alias()
     }
 
     #[inline]
@@ -82,34 +97,39 @@ impl Key {
     }
 }
 
-/// Some of the stamps whose nodes are on the current tape, by their last byte.
-pub(super) struct Alive([Stamp; 256]);
+/// Some of the stamps whose nodes are on the current tape, by their last byte. Each is there
+/// with and without [`ALIAS`], so that a look-up need not mask it.
+pub(super) struct Alive([u32; 256]);
 
 impl Alive {
     /// Each place has a stamp that does not belong there.
     pub const NONE: Self = {
-        let mut stamps = [Stamp::PASSIVE; 256];
-        stamps[0] = Stamp(1);
+        let mut stamps = [0; 256];
+        stamps[0] = 1;
         Self(stamps)
     };
 
     /// False for a passive key.
     #[inline]
     pub fn contains(&self, key: Key) -> bool {
-        self.0[Self::place(key.stamp())] == key.stamp()
+        self.0[Self::place(key.0 as u32)] == key.0 as u32
     }
 
     pub fn insert(&mut self, stamp: Stamp) {
-        self.0[Self::place(stamp)] = stamp;
+        for bits in [stamp.0, stamp.0 | ALIAS] {
+            self.0[Self::place(bits)] = bits;
+        }
     }
 
     pub fn remove(&mut self, stamp: Stamp) {
-        self.0[Self::place(stamp)] = Self::NONE.0[Self::place(stamp)];
+        for place in [stamp.0, stamp.0 | ALIAS].map(Self::place) {
+            self.0[place] = Self::NONE.0[place];
+        }
     }
 
     #[inline]
-    fn place(stamp: Stamp) -> usize {
-        usize::from(stamp.0 as u8)
+    fn place(bits: u32) -> usize {
+        usize::from(bits as u8)
     }
 }
 

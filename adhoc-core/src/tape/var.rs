@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::local::{self, push};
+use super::perturbation;
 use super::stamps::Key;
 use super::statements::{Id, Label};
 use crate::real::Real;
@@ -26,6 +27,13 @@ impl<T: Real + 'static> Var<T> {
     /// A number that depends on no input, and so records nothing.
     #[inline]
     pub fn constant(value: T) -> Self {
+        perturbation::note_lifted(&[value]);
+        Self::passive(value)
+    }
+
+    /// The same for a value that was computed on this tape.
+    #[inline]
+    pub(super) fn passive(value: T) -> Self {
         Self::at(value, Key::PASSIVE)
     }
 
@@ -109,11 +117,11 @@ impl<T: Real + 'static> Var<T> {
         }
     }
 
-    /// A number with the derivatives of this one, and so with no need of a statement.
+    /// A number with the derivatives of this active one, and so with no need of a statement.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn shifted_to(self, value: T) -> Self {
         self.check();
-        Self { value, ..self }
+        Self::at(value, self.key.alias())
     }
 }
 
@@ -134,7 +142,12 @@ impl<T: Real + 'static> Real for Var<T> {
     #[inline]
     fn select(mask: T::Mask, a: Self, b: Self) -> Self {
         if T::all(mask) || T::all(!mask) {
-            return if T::all(mask) { a } else { b };
+            let taken = if T::all(mask) { a } else { b };
+            return if taken.is_active() {
+                Self::at(taken.value, taken.key.alias())
+            } else {
+                taken
+            };
         }
         let side = |x: Self, taken: T::Mask| {
             (x, T::select(taken & x.is_active().into(), T::from(1.0), absent()))
@@ -147,10 +160,10 @@ impl<T: Real + 'static> Real for Var<T> {
     fn unary(op: Unary, x: Self) -> Self {
         let value = T::unary(op, x.value);
         if !x.is_active() {
-            return Self::constant(value);
+            return Self::passive(value);
         }
         let slope = slopes::unary(op, x.value, value);
-        Self::record(value, Label::Unary(op), (x, slope), (Self::constant(value), absent()))
+        Self::record(value, Label::Unary(op), (x, slope), (Self::passive(value), absent()))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -162,7 +175,7 @@ impl<T: Real + 'static> Real for Var<T> {
                 let operands = [(x.key, y.value), (y.key, x.value)];
                 Self::at(value, push(Label::Binary(op), operands))
             }
-            _ if !x.is_active() && !y.is_active() => Self::constant(value),
+            _ if !x.is_active() && !y.is_active() => Self::passive(value),
             Binary::Add | Binary::Sub if !y.is_active() => x.shifted_to(value),
             Binary::Add if !x.is_active() => y.shifted_to(value),
             _ if let Some(result) = rescaled(op, x, y, [x.value, y.value, value]) => result,
@@ -179,7 +192,7 @@ impl<T: Real + 'static> Real for Var<T> {
         let values = operands.map(Self::value);
         let value = T::ternary(op, values);
         if !operands.iter().any(|x| x.is_active()) {
-            return Self::constant(value);
+            return Self::passive(value);
         }
         let partials = slopes::ternary(op, values);
         let slope =
@@ -208,7 +221,7 @@ impl<T: Real + 'static> Real for Var<T> {
                 inputs[part][range].iter().any(|x| x.is_active())
             };
             let (results, adjoint) = routine.with_adjoint(values, is_active)?;
-            Ok(Self::with_adjoint(inputs, results.each_ref().map(Vec::as_slice), adjoint))
+            Ok(Self::with_adjoint(inputs, results.each_ref().map(Vec::as_slice), adjoint, false))
         }
     }
 
