@@ -1,6 +1,6 @@
 //! Levenberg-Marquardt, to come near enough to a minimum for Newton's method.
 
-use super::newton::is_small;
+use super::point::{RELATIVE_STEP, is_within, may_be_small};
 use super::{Equations, Plain, moved, norm};
 #[cfg(not(feature = "std"))]
 use crate::float::Float;
@@ -8,6 +8,9 @@ use crate::heap::{Vec, vec};
 use crate::linear::{self, SolveError};
 
 const MAX_STEPS: usize = 1000;
+
+/// So many steps that are small beside the other unknowns, or beside 1, mean a minimum near zero.
+const MAX_SMALL_STEPS: usize = 100;
 
 /// With more damping than this, no step lowers the sum: it is at a minimum to within rounding.
 const MAX_DAMPING: f64 = 1e14;
@@ -21,6 +24,7 @@ pub(super) fn minimize(
     let (n, mut x, mut damping) = (guess.len(), guess.to_vec(), FIRST_DAMPING);
     // Each unknown is damped by the most curvature that it has had, so that its units do not matter.
     let mut scales = vec![f64::MIN_POSITIVE; n];
+    let mut small_steps = 0;
     for _ in 0..MAX_STEPS {
         let (residuals, jacobian) = fit.linearized(&x);
         let (m, size) = (residuals.len(), norm(&residuals));
@@ -40,8 +44,11 @@ pub(super) fn minimize(
             let mut damped = normal.clone();
             scales.iter().enumerate().for_each(|(k, scale)| damped[k * (n + 1)] += damping * scale);
             let step = linear::solve(&damped, &slope);
-            if damping <= FIRST_DAMPING && step.as_ref().is_ok_and(|step| is_small(step, &x)) {
-                return Ok(x);
+            if let Some(step) = step.as_ref().ok().filter(|_| damping <= FIRST_DAMPING) {
+                small_steps += usize::from(may_be_small(step, &x));
+                if is_within(step, &x, RELATIVE_STEP) || small_steps > MAX_SMALL_STEPS {
+                    return Ok(x);
+                }
             }
             match step.map(|step| moved(&x, &step, 1.0)) {
                 Ok(trial) if norm(&fit.residuals(&trial)) < size => {

@@ -1,5 +1,9 @@
 //! Solvers that iterate on plain numbers, and get their derivatives from the implicit function theorem.
 
+mod noise;
+
+mod point;
+
 mod newton;
 
 mod bracketed;
@@ -61,8 +65,8 @@ pub fn solve<T: Scalar>(
 ///
 /// # Errors
 ///
-/// Only if `parameters` have derivatives: [`SolveError::NoConvergence`] if it is not within about
-/// 1e-7 of a root, and [`SolveError::Singular`].
+/// Only if `parameters` have derivatives: [`SolveError::NoConvergence`] unless each unknown is
+/// within about 1e-7 of its own size from a root, or 1e-10 if that is near zero; and [`SolveError::Singular`].
 ///
 /// # Panics
 ///
@@ -191,7 +195,7 @@ fn with_derivatives<T: Scalar>(
     found: &[f64],
     parameters: &[T],
 ) -> Result<Vec<T>, SolveError> {
-    let jacobian = newton::regular_jacobian(&Plain::new(system, parameters), found)?;
+    let jacobian = point::regular_jacobian(&Plain::new(system, parameters), found)?;
     let jacobian: Vec<T> = jacobian.into_iter().map(T::from).collect();
     let mut x: Vec<T> = found.iter().copied().map(T::from).collect();
     for _ in 0..T::order(parameters) {
