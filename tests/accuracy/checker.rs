@@ -120,6 +120,125 @@ fn a_kink_or_an_undefined_point_does_not_pass() {
     assert_eq!(check::generic(|x| x[0].sqrt(), &[-1.0], 1).worst().error, f64::INFINITY);
 }
 
+/// `(exp(x) - 1) / x`, behind each kind of guard.
+fn guarded<T: Scalar>(kind: usize, width: f64, x: T) -> T {
+    let formula = |x: T| if kind == 1 { (x.exp() - 1.0) / x } else { x.exp_m1() / x };
+    match kind {
+        _ if x.abs() > width => formula(x),
+        0 | 1 => 1.0.into(),
+        2 => formula(width.max(1e-9).into()),
+        _ => x * 0.5 + 1.0,
+    }
+}
+
+#[test]
+fn a_guard_is_compared_with_the_formula_round_it() {
+    for width in [0.0, 1e-14, 1e-12, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3] {
+        for (kind, order) in (0..4).flat_map(|kind| (1..=3).map(move |order| (kind, order))) {
+            for (centre, share) in [(0.0, 0.0), (0.0, 0.3), (0.0, -0.9), (1.0, 0.0), (1.0, 0.6)] {
+                let x = share * width;
+                let report =
+                    check::generic(|x| guarded(kind, width, x[0] - centre), &[centre + x], order);
+                let case = format!("kind {kind}, width {width}, at {centre} + {x}\n{report}");
+                for n in (1..=order).filter(|&n| kind < 3 || n > 1) {
+                    let row = report.iter().find(|row| row.name.len() == 1 + 5 * n).unwrap();
+                    // From the series: the n-th derivative is 1 / (n + 1) + x / (n + 2) + ...
+                    let expected = 1.0 / (n + 1) as f64 + x / (n + 2) as f64;
+                    assert!(row.error > 0.2 && (row.estimate - expected).abs() < 1e-3, "{case}");
+                }
+            }
+        }
+    }
+}
+
+fn annuity<T: Scalar>(rate: T, years: T) -> T {
+    if rate.abs() < 1e-10 { years } else { (-(-rate * years).exp() + 1.0) / rate }
+}
+
+#[test]
+fn guards_are_found_in_even_functions_and_in_several_inputs() {
+    fn sinc<T: Scalar>(x: T, width: f64) -> T {
+        if x.abs() <= width { 1.0.into() } else { x.sin() / x }
+    }
+    fn versine<T: Scalar>(x: T, width: f64) -> T {
+        if x.abs() <= width { 0.5.into() } else { (-x.cos() + 1.0) / (x * x) }
+    }
+    fn mean<T: Scalar>(a: T, b: T) -> T {
+        if a == b { a } else { (a - b) / (a / b).ln() }
+    }
+    let mut cases = vec![
+        (check::generic(|x| annuity(x[0], x[1]), &[0.0, 30.0], 2), "d_x[0]", -450.0),
+        (check::generic(|x| annuity(x[0], x[1]), &[0.0, 30.0], 2), "d_x[0]_x[1]", -30.0),
+        (check::generic(|x| annuity(x[0] - x[1], x[2]), &[0.03, 0.03, 2.0], 1), "d_x[1]", 2.0),
+        (check::generic(|x| mean(x[0], x[1]), &[100.0, 100.0], 2), "d_x[0]_x[1]", 1.0 / 600.0),
+        (check::generic(|x| guarded(0, 1e-8, x[0]) * x[1], &[0.0, 0.0], 2), "d_x[0]_x[1]", 0.5),
+        (
+            check::generic(|x| guarded(0, 1e-6, x[0]) + x[0].exp() * 1e3, &[0.0], 1),
+            "d_x[0]",
+            1000.5,
+        ),
+    ];
+    for width in [0.0, 1e-12, 1e-8, 1e-6, 1e-4] {
+        assert!(check::generic(|x| sinc(x[0], width), &[0.0], 1).worst().error < 1e-6);
+        cases.push((check::generic(|x| sinc(x[0], width), &[0.0], 2), "d_x[0]_x[0]", -1.0 / 3.0));
+        cases.push((
+            check::generic(|x| versine(x[0], width), &[0.0], 2),
+            "d_x[0]_x[0]",
+            -1.0 / 12.0,
+        ));
+    }
+    for (case, (report, name, expected)) in cases.into_iter().enumerate() {
+        let row = report.iter().find(|row| row.name == name).unwrap();
+        assert!(
+            row.error > 4e-4 && (row.estimate / expected - 1.0).abs() < 2e-2,
+            "{case}\n{report}"
+        );
+    }
+}
+
+#[test]
+fn a_series_or_a_narrow_feature_is_no_wrong_guard() {
+    fn by_series<T: Scalar>(x: T, width: f64) -> T {
+        let series = (2..9).rev().fold(T::from(1.0), |sum, n| sum * x / f64::from(n) + 1.0);
+        if x.abs() < width { series } else { x.exp_m1() / x }
+    }
+    fn features<T: Scalar>(kind: usize, x: T, width: f64) -> T {
+        let (u, ramp) = (x / width, |x: T| x.max(0.0.into()));
+        match kind {
+            0 => ramp(x + width) - ramp(x) * 2.0 + ramp(x - width),
+            1 => x.clamp((-width).into(), width.into()),
+            2 => x * (-u * u).exp(),
+            3 => adhoc::smooth::ramp(x, width),
+            4 => x * adhoc::smooth::step(-u * u + 1.0, 0.2),
+            5 => {
+                if u.abs() < 1.0 {
+                    x.exp()
+                } else {
+                    0.0.into()
+                }
+            }
+            6 => (x * x + width * width).sqrt(),
+            _ => x * x * adhoc::smooth::step(x + width, 0.0),
+        }
+    }
+    for order in 1..=3 {
+        for (width, x) in [(1e-2, 0.0), (1e-3, 2e-4), (1e-4, 0.0), (1e-5, -3e-6), (1e-6, 0.0)] {
+            let report = check::generic(|x| by_series(x[0], width), &[x], order);
+            assert!(report.worst().error < 1e-6, "{width}\n{report}");
+        }
+        for (kind, width) in (0..8).flat_map(|kind| [1e-2, 1e-3, 1e-4].map(|width| (kind, width))) {
+            for (centre, background) in [(0.0, 0.0), (0.0, 1.0), (1.0, 0.0), (1.0, 1.0)] {
+                let report = check::generic(
+                    |x| features(kind, x[0] - centre, width) + x[0].exp() * background,
+                    &[centre + 0.3 * width],
+                    order,
+                );
+                assert!(report.worst().error < 1e-5, "{kind}, {width}, {centre}\n{report}");
+            }
+        }
+    }
+}
+
 #[test]
 #[should_panic(expected = "the point has 3 numbers, but the inputs of `black` are")]
 fn a_short_point_is_refused() {

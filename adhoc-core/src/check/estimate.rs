@@ -5,7 +5,7 @@ use crate::float::Float;
 use crate::heap::{Vec, vec};
 
 /// The largest step is 2 to minus this, times the input's scale.
-const COARSEST: i32 = 3;
+pub(super) const COARSEST: i32 = 3;
 
 /// How many halvings below that the ladder starts, for an input that is as large as its scale.
 const RUNGS: i32 = 18;
@@ -14,14 +14,20 @@ const RUNGS: i32 = 18;
 const EXTRAPOLATIONS: usize = 4;
 
 #[derive(Clone, Copy)]
-struct Estimate {
-    value: f64,
-    error: f64,
+pub(super) struct Estimate {
+    pub value: f64,
+    pub error: f64,
 }
+
+/// An input below this counts as this large.
+pub(super) const LEAST_SCALE: f64 = 0.01;
+
+/// Long steps have settled if their error is below this share of the derivative.
+const SETTLED: f64 = 1e-2;
 
 /// The size that an input's steps are relative to.
 pub(super) fn scale(input: f64) -> f64 {
-    input.abs().max(0.01)
+    input.abs().max(LEAST_SCALE)
 }
 
 /// The derivative of `f` in `inputs` at `point`; NaN if `f` is not finite round it.
@@ -53,6 +59,43 @@ pub(super) fn estimate(mut f: impl FnMut(&[f64]) -> f64, point: &[f64], inputs: 
         finer = row;
     }
     best.value
+}
+
+/// The same from the longest steps that settle, and so blind to whatever lies close to `point`.
+/// The ladder starts at the rung `coarsest`, and `floor` is the least size of a derivative. With the
+/// estimate comes the rung on which it settled.
+pub(super) fn from_afar(
+    mut f: impl FnMut(&[f64]) -> f64,
+    point: &[f64],
+    inputs: &[usize],
+    coarsest: i32,
+    floor: f64,
+) -> Option<(Estimate, i32)> {
+    let (mut best, mut coarser) = (None::<(Estimate, i32)>, Vec::<f64>::new());
+    for rung in coarsest..=COARSEST + RUNGS {
+        let steps: Vec<(usize, f64)> =
+            inputs.iter().map(|&k| (k, scale(point[k]) * 0.5_f64.powi(rung))).collect();
+        let Estimate { value, error: rounding } = quotient(&mut f, point, &steps);
+        let (mut row, mut own) = (vec![value], Estimate { value, error: f64::INFINITY });
+        for (column, &coarse) in coarser.iter().enumerate().take(EXTRAPOLATIONS) {
+            let fine = row[column];
+            let value = fine + (fine - coarse) / (4.0_f64.powi(column as i32 + 1) - 1.0);
+            let error = (value - coarse).abs() + 2.0 * rounding;
+            if error < own.error {
+                own = Estimate { value, error };
+            }
+            row.push(value);
+        }
+        match best {
+            Some((best, _)) if own.error >= best.error => break,
+            Some((_, first)) => best = Some((own, first)),
+            None if own.error > SETTLED * own.value.abs().max(floor) || own.error.is_infinite() => {
+            }
+            None => best = Some((own, rung)),
+        }
+        coarser = row;
+    }
+    best
 }
 
 /// The same by plain central differences, such as `(f(x + h) - 2 f(x) + f(x - h)) / h²`.

@@ -3,22 +3,31 @@
 //! Each derivative is compared with a difference of the highest one below it that is known, so
 //! accuracy does not fall with the order. Inputs move by up to an eighth of their size for each
 //! order that is missing, and an input below 0.01 counts as that large.
+//!
+//! Inside a guard such as `if x.abs() < 1e-8 { limit }`, the comparison is with the formula on both
+//! sides of it. To get clear of one, an input within 0.00125 of zero may move by 0.01.
 
 mod report;
 
 mod estimate;
 
+mod guard;
+
 use alloc::collections::BTreeMap;
 
 pub use report::{Comparison, Report};
 
-use crate::heap::{String, Vec, format};
+use crate::heap::{String, Vec, format, vec};
 use crate::kernel::Kernel;
 use crate::real::{Taylor, derivatives};
 use estimate::{by_bumps, estimate, scale};
+use guard::Line;
 
 /// A derivative is resolved down to this share of what the lower ones would lead one to expect.
 const RESOLUTION: f64 = 1e-6;
+
+/// An error above this is no fault of the differences.
+const WRONG: f64 = 1e-4;
 
 /// Checks every derivative of generic code at `point`, up to `order`.
 ///
@@ -134,6 +143,7 @@ fn compare(
     assert!(bumps.is_none_or(fits), "each of the {} inputs needs a positive bump", point.len());
     let here = numbers(point);
     let mut seen: BTreeMap<Vec<u64>, Vec<f64>> = BTreeMap::new();
+    let mut is_wrong = vec![false; entries.len()];
     let comparison = |position: usize| {
         // Each lower derivative, with the inputs that it still has to be differenced in.
         let lower: Vec<(usize, Vec<usize>)> = (0..entries.len())
@@ -145,15 +155,29 @@ fn compare(
             let key = at.iter().map(|x| x.to_bits()).collect();
             seen.entry(key).or_insert_with(|| numbers(at))[position]
         };
-        let difference = match bumps {
-            Some(bumps) => by_bumps(|at| sample(at, 0), point, &entries[position], bumps),
-            None => estimate(|at| sample(at, *nearest), point, rest),
-        };
         let sizes = lower.iter().map(|(k, rest)| {
             here[*k].abs() / rest.iter().map(|&input| scale(point[input])).product::<f64>()
         });
         let floor = RESOLUTION * sizes.fold(0.0, f64::max);
-        Comparison::new(name(position), here[position], difference, floor)
+        let through_guard = |run: &[usize]| {
+            let nearest_without = |times: usize| {
+                let has = |rest: &[usize]| rest.iter().filter(|&&k| k == run[0]).count() >= times;
+                let all = lower.iter().map(|(k, rest)| (*k, &rest[..]));
+                all.filter(|(_, rest)| has(rest)).min_by_key(|(_, rest)| rest.len())
+            };
+            let (lower, base) = (nearest_without(1)?, nearest_without(run.len())?);
+            let is_known = is_wrong[base.0] || is_wrong[lower.0];
+            let line = Line { point, input: run[0], position, lower, base, is_known };
+            line.through_guard(&mut sample, floor)
+        };
+        let difference = match bumps {
+            Some(bumps) => by_bumps(|at| sample(at, 0), point, &entries[position], bumps),
+            None => (entries[position].chunk_by(|a, b| a == b).find_map(through_guard))
+                .unwrap_or_else(|| estimate(|at| sample(at, *nearest), point, rest)),
+        };
+        let comparison = Comparison::new(name(position), here[position], difference, floor);
+        is_wrong[position] = comparison.error > WRONG;
+        comparison
     };
     Report::new((1..entries.len()).map(comparison).collect())
 }
