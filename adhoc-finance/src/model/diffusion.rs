@@ -16,7 +16,8 @@ pub trait Volatility: Sync {
     fn inputs(&self) -> Result<Inputs, Error>;
     /// As [`Model::order`]: 1 if it has kinks in the spot, and 2 if it has none.
     fn order(&self) -> usize;
-    /// What depends on time alone. It must be as long at any time.
+    /// What depends on time alone. It must be as long at any time. Any kink or jump in time
+    /// belongs here, where the PDE looks for it.
     fn slice<T: Real>(&self, inputs: &[T], time: T) -> Vec<T>;
     /// The volatility at the time of `slice`.
     fn at<T: Real>(&self, inputs: &[T], slice: &[T], log_spot: T) -> T;

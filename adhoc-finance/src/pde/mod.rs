@@ -1,16 +1,22 @@
 //! A European option under a local volatility, by finite differences.
 
+mod lattice;
+
+mod rows;
+
 use std::sync::Arc;
 
 use adhoc::evolution::Evolution;
 use adhoc::linear::solve_tridiagonal;
+use adhoc::pointwise;
 use adhoc::prelude::*;
-use adhoc::{Pointwise, pointwise};
 
 use crate::Error;
 use crate::error::{at_least, exactly, finite, positive, require};
 use crate::model::{Diffusion, Inputs, Model, Volatility};
-use crate::product::{European, all_inputs};
+use crate::product::{European, Product, all_inputs};
+use lattice::{Times, cubic_weights};
+use rows::{Interpolated, Rows};
 
 /// Rannacher's start: Crank-Nicolson alone would leave the payoff's kink ringing in the gamma.
 const IMPLICIT_STEPS: usize = 2;
@@ -24,7 +30,8 @@ const LEAST_REACH: f64 = 0.01;
 /// The pricing equation on an even grid in `ln S`, as an [`Evolution`] from expiry back to today.
 ///
 /// The strike lies half-way between two points, and the grid moves with it. So the price is smooth
-/// in every input, and a payoff needs no smoothing.
+/// in every input, and a payoff needs no smoothing. The volatility is read at fixed times, and if it
+/// has kinks at fixed levels, so that second derivatives have what its kinks add.
 #[derive(Clone, Debug)]
 pub struct CrankNicolson<V> {
     model: Arc<Diffusion<V>>,
@@ -80,6 +87,16 @@ impl<V: Volatility> CrankNicolson<V> {
     fn moneyness(&self, point: usize) -> f64 {
         (point as f64 + 0.5 - (self.points / 2) as f64) * self.spacing
     }
+
+    /// Values of `ln S` on the grid of the first strike, four round each inner point of this
+    /// strike's, and the weights that interpolate between those.
+    fn fixed_levels<T: Scalar>(&self, strike: T) -> (Vec<T>, [T; 4]) {
+        let origin = self.inputs[self.inputs.len() - 1].1.ln();
+        let shift = (strike.ln() - origin) / self.spacing;
+        let whole = shift.to_f64().floor();
+        let level = |point: usize| origin + whole * self.spacing + self.moneyness(point);
+        ((0..=self.points).map(|point| level(point).into()).collect(), cubic_weights(shift - whole))
+    }
 }
 
 /// The inputs of the model, the expiry and the strike.
@@ -107,12 +124,11 @@ impl<V: Volatility + 'static> Evolution for CrankNicolson<V> {
     // keeps the cancellation in the matrix's adjoint small.
     fn step<T: Scalar>(&self, number: usize, inputs: &[T], values: &[T]) -> Result<Vec<T>, Error> {
         let (of_model, expiry, strike) = split(inputs);
-        let (market, dt, log_strike) =
-            (self.model.market(of_model), expiry / self.steps as f64, strike.ln());
-        let slice = self
-            .model
-            .volatility
-            .slice(market.volatility, dt * ((self.steps - number) as f64 - 0.5));
+        let (market, dt) = (self.model.market(of_model), expiry / self.steps as f64);
+        let times = Times { expiry: self.option.expiry(), steps: self.steps };
+        let slices = times.slices(self.steps - 1 - number, expiry, |time| {
+            self.model.volatility.slice(market.volatility, time)
+        });
         // Far out, the option is worth its payoff on the forward.
         let (left, last) = (dt * (number + 1) as f64, self.points - 1);
         let edges = [0, last].map(|point| {
@@ -125,11 +141,25 @@ impl<V: Volatility + 'static> Evolution for CrankNicolson<V> {
             spacing: self.spacing,
             implicitness: if number < IMPLICIT_STEPS { 1.0 } else { 0.5 },
         };
-        let shared =
-            [&[log_strike, market.carry, market.rate, dt], market.volatility, &slice].concat();
-        let moneyness: Vec<T> = (1..last).map(|point| self.moneyness(point).into()).collect();
-        let columns = [&moneyness, &values[..last - 1], &values[1..last], &values[2..]];
-        let [lower, diagonal, upper, mut right] = pointwise(rows, &shared, columns);
+        let rates = [market.carry, market.rate, dt];
+        let [below, own, above] = [0, 1, 2].map(|first| &values[first..][..last - 1]);
+        let [lower, diagonal, upper, mut right] = if let [(_, slice)] = &slices[..]
+            && self.model.order() >= 2
+        {
+            let shared = [&rates[..], &[strike.ln()], market.volatility, slice].concat();
+            let moneyness: Vec<T> = (1..last).map(|point| self.moneyness(point).into()).collect();
+            pointwise(rows, &shared, [&moneyness, below, own, above])
+        } else {
+            let (levels, weights) = self.fixed_levels(strike);
+            let mut shared = market.volatility.to_vec();
+            slices
+                .iter()
+                .for_each(|(weight, slice)| shared.extend([weight].into_iter().chain(slice)));
+            let [variances] = pointwise(rows.variances(slices.len()), &shared, [&levels]);
+            let [a, b, c, d] = [0, 1, 2, 3].map(|first| &variances[first..][..last - 1]);
+            let shared = [&rates[..], &weights].concat();
+            pointwise(Interpolated(rows), &shared, [a, b, c, d, below, own, above])
+        };
         right[0] -= lower[0] * (edges[0] - values[0]);
         right[last - 2] -= upper[last - 2] * (edges[1] - values[last]);
         let changes = solve_tridiagonal(&lower[1..], &diagonal, &upper[..last - 2], &right)?;
@@ -147,49 +177,8 @@ impl<V: Volatility + 'static> Evolution for CrankNicolson<V> {
         let position = ((spot / strike).ln() - self.moneyness(0)) / self.spacing;
         let is_inside = position >= 1.0 && position < (self.points - 2) as f64;
         require(is_inside, "spot", "within the grid that was made", spot.to_f64())?;
-        let nearest = position.to_f64() as usize - 1..position.to_f64() as usize + 3;
-        let weight = |own: usize| {
-            let others = nearest.clone().filter(|&other| other != own);
-            others
-                .map(|other| (position - other as f64) / (own as f64 - other as f64))
-                .product::<T>()
-        };
-        Ok(nearest.clone().map(|point| values[point] * weight(point)).sum())
+        let below = position.to_f64() as usize;
+        let weights = cubic_weights(position - below as f64);
+        Ok(values[below - 1..].iter().zip(weights).map(|(&value, weight)| value * weight).sum())
     }
-}
-
-/// The equations of a step between the edges.
-struct Rows<V> {
-    model: Arc<Diffusion<V>>,
-    /// How many the volatility has.
-    inputs: usize,
-    spacing: f64,
-    implicitness: f64,
-}
-
-impl<V: Volatility + 'static> Pointwise<4, 4> for Rows<V> {
-    #[inline]
-    fn at<T: Real>(&self, shared: &[T], [moneyness, near @ ..]: &[T; 4]) -> [T; 4] {
-        let ([log_strike, market @ ..], rest) =
-            shared.split_first_chunk::<4>().expect("the step shares these");
-        let (inputs, slice) = rest.split_at(self.inputs);
-        let vol = self.model.volatility.at(inputs, slice, *log_strike + *moneyness);
-        row::apply(near, vol, market, 1.0 / self.spacing, self.implicitness)
-    }
-}
-
-/// One equation of a step: its three coefficients and its right side.
-#[differentiate(wrt = [near, vol, market])]
-fn row(near: &[f64; 3], vol: f64, market: &[f64; 3], density: f64, implicitness: f64) -> [f64; 4] {
-    let [carry, rate, dt] = *market;
-    let half_variance = 0.5 * vol * vol;
-    let diffusion = dt * half_variance * (density * density);
-    let convection = dt * (carry - half_variance) * (0.5 * density);
-    let (below, above) = (near[0] - near[1], near[2] - near[1]);
-    [
-        implicitness * (convection - diffusion),
-        1.0 + implicitness * (2.0 * diffusion + rate * dt),
-        -implicitness * (convection + diffusion),
-        diffusion * (above + below) + convection * (above - below) - rate * dt * near[1],
-    ]
 }
