@@ -28,6 +28,9 @@ const NOISE_REACH: f64 = 1e4;
 /// At a root of multiplicity m, a Newton step changes the slope by `1 - (1 - 1/m)^(m - 1)`: a half or more.
 const MAX_SLOPE_CHANGE: f64 = 0.3;
 
+/// The effect of a shorter probe could underflow, and pass for a change of slope.
+const LEAST_PROBE: f64 = 1e-150;
+
 /// The Jacobian at `x`, if that is a root near which it has an inverse.
 pub(super) fn regular_jacobian(
     system: &Plain<'_, impl Equations>,
@@ -117,11 +120,12 @@ impl<'a, E: Equations> Point<'a, E> {
 
     /// Whether each unknown is as near to the root as another solver may leave it.
     fn is_near(&self, step: &[f64]) -> Result<bool, SolveError> {
-        let n = step.len();
-        let has_small_residuals = norm(&self.residuals) <= RELATIVE_STEP;
+        let (n, tolerances) = (step.len(), self.effects(self.x, RELATIVE_STEP));
         for (i, (&step, &x)) in step.iter().zip(self.x).enumerate() {
             // An absolute step says nothing if all values of the unknown are that small.
-            let is_small_for_it = has_small_residuals
+            let hardly_moves =
+                |k: usize| (self.jacobian[k * n + i] * step).abs() <= RELATIVE_STEP + tolerances[k];
+            let is_small_for_it = (0..n).all(hardly_moves)
                 || step.abs() <= 1e-4 * x.abs()
                 || (x - step).abs() <= 0.1 * step.abs();
             if step.abs() <= RELATIVE_STEP * x.abs()
@@ -170,7 +174,7 @@ impl<'a, E: Equations> Point<'a, E> {
         // A small unknown is lost in that norm. It is moved alone, to be free of the others' rounding.
         for (i, (change, &own)) in change.iter().zip(&probe).enumerate() {
             let limit = MAX_SLOPE_CHANGE * own.abs();
-            if own != 0.0 && change.abs() > limit {
+            if own.abs() > LEAST_PROBE && change.abs() > limit {
                 let alone: Vec<f64> = (0..probe.len()).map(|k| own * f64::from(k == i)).collect();
                 if self.change_over(&alone)?[i].abs() > limit {
                     return Ok(true);
@@ -183,8 +187,8 @@ impl<'a, E: Equations> Point<'a, E> {
     /// `J(x)⁻¹ J(x - probe) probe - probe`.
     fn change_over(&self, probe: &[f64]) -> Result<Vec<f64>, SolveError> {
         let nearby = Point::new(self.system, &moved(self.x, probe, 1.0))?.jacobian;
-        let change = linear::product(&moved(&nearby, &self.jacobian, 1.0), probe, probe.len());
-        linear::solve(&self.jacobian, &change)
+        let effect = linear::product(&nearby, probe, probe.len());
+        Ok(moved(&linear::solve(&self.jacobian, &effect)?, probe, 1.0))
     }
 }
 
