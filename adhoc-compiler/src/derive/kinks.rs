@@ -20,7 +20,9 @@ impl Kinks {
     pub fn of(Lowered { form, kinks, .. }: &Lowered, guards: &[Guard], order: usize) -> Self {
         let is_limit = |kink: &Kink| {
             guards.iter().any(|guard| {
-                guard.text.contains(&kink.text) && guard.has_pole && guard.fate == Fate::Resolved
+                guard.text.as_ref().is_some_and(|text| text.contains(&kink.text))
+                    && guard.has_pole
+                    && guard.fate == Fate::Resolved
             })
         };
         let kinks: Vec<&Kink> =

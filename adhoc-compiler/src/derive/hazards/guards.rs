@@ -1,8 +1,12 @@
 //! The guards of a function, and what can be done about each.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
 use super::poles::{Gauge, Search};
 use super::shapes::{divisor, is_carried, terms};
-use crate::form::{Form, Lowered, each_step};
+use crate::form::{Form, Kink, Lowered, each_step};
 use crate::graph::{Graph, Nearness, Node, NodeId, Source};
 
 #[derive(Clone)]
@@ -12,8 +16,8 @@ pub struct Guard {
     pub lowered: NodeId,
     pub near: Nearness,
     pub distance: NodeId,
-    /// As the user wrote it.
-    pub text: String,
+    /// As the user wrote it. `None` for a pattern, or for a test inside a method such as `contains`.
+    pub text: Option<String>,
     /// Whether a 0/0 was seen behind it.
     pub has_pole: bool,
     /// Whether nothing else shows how near that is.
@@ -48,28 +52,27 @@ pub fn candidates(
     ids: &[NodeId],
     is_live: &[bool],
 ) -> Vec<(Guard, bool)> {
-    let mut found: Vec<(Guard, bool)> = Vec::new();
-    for kink in &lowered.kinks {
-        let mask = ids[kink.node.index()];
-        if let Some(near) = graph.nearness(mask)
-            && is_live[mask.index()]
-            && found.iter().all(|(guard, _)| guard.mask != mask)
-        {
-            let (distance, text) = (graph.distance(near), kink.text.clone());
-            let guard = Guard {
-                mask,
-                lowered: kink.node,
-                near,
-                distance,
-                text,
-                has_pole: false,
-                is_only_gauge: false,
-                fate: Fate::Resolved,
-            };
-            found.push((guard, kink.is_in_loop));
-        }
+    let written: FxHashMap<NodeId, &Kink> =
+        lowered.kinks.iter().rev().map(|kink| (kink.node, kink)).collect();
+    let mut found: BTreeMap<NodeId, (Guard, bool)> = BTreeMap::new();
+    for (id, &mask) in lowered.form.graph.ids().zip(ids).filter(|(_, mask)| is_live[mask.index()]) {
+        let Some(near) = graph.nearness(mask) else { continue };
+        let (kink, distance) = (written.get(&id), graph.distance(near));
+        let guard = Guard {
+            mask,
+            lowered: id,
+            near,
+            distance,
+            text: kink.map(|kink| kink.text.clone()),
+            has_pole: false,
+            is_only_gauge: false,
+            fate: Fate::Resolved,
+        };
+        found
+            .entry(mask)
+            .or_insert((guard, kink.map_or(graph.is_placed(mask), |kink| kink.is_in_loop)));
     }
-    found
+    found.into_values().collect()
 }
 
 impl Search<'_> {
@@ -99,7 +102,7 @@ impl Search<'_> {
             guard.fate = Fate::Shortcut;
         }
         guard.is_only_gauge = self.poles.gauges.is_empty() || is_opaque && !guard.has_pole;
-        Some(guard)
+        (guard.text.is_some() || guard.is_watched()).then_some(guard)
     }
 
     /// Whether one is made of a differentiated number that `distance` is made of, or of what a loop carries.

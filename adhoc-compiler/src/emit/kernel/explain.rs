@@ -187,7 +187,9 @@ fn guards(guards: &[Guard]) -> Vec<String> {
                 "cannot be resolved beside a rule of your own, and keeps its own derivatives"
             }
         };
-        let row = format!("`{text}`: {fate}");
+        let row = text
+            .as_ref()
+            .map_or(format!("a pattern or a range: {fate}"), |text| format!("`{text}`: {fate}"));
         rows.extend((!rows.contains(&row)).then_some(row));
     }
     rows
