@@ -26,9 +26,31 @@ pub(crate) fn is_severe(watched: [f64; 3], order: usize) -> bool {
     is_beyond(watched, order, 1e5) || watched[1] > 1e5
 }
 
-/// Whether those of this order are left with under three digits.
-pub(crate) fn is_ruined([loss, nearness]: [f64; 2], order: usize) -> bool {
-    (0..order).fold(loss, |lost, _| lost * nearness) > 1e13
+/// The worst that a function with loops has met in one row.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hazard {
+    is_guarded: bool,
+    loss: f64,
+    nearness: f64,
+}
+
+impl Hazard {
+    pub fn with(self, [loss, nearness]: [f64; 2]) -> Self {
+        match nearness {
+            f64::INFINITY => Self { is_guarded: true, ..self },
+            _ if loss * nearness > self.loss * self.nearness => Self { loss, nearness, ..self },
+            _ => self,
+        }
+    }
+
+    pub fn is_severe(self, order: usize) -> bool {
+        self.is_guarded || is_severe([self.loss, self.nearness, 0.0], order)
+    }
+
+    /// Whether it leaves the derivatives of this order under three digits.
+    pub fn ruins(self, order: usize) -> bool {
+        (0..order).fold(self.loss, |lost, _| lost * self.nearness) > 1e13
+    }
 }
 
 #[inline(always)]

@@ -28,7 +28,7 @@ mod hazard;
 mod steadiness;
 
 pub use hazard::is_hazardous;
-pub(crate) use hazard::{is_ruined, is_severe};
+pub(crate) use hazard::{Hazard, is_severe};
 pub(crate) use steadiness::is_steady;
 pub use trace::{Traceable, Traced, Tracer, Variables};
 

@@ -5,33 +5,34 @@
 
 use super::noisy::scrambled;
 
-/// How far the points are along the line. In no simple ratio, which rounding would keep.
-const STEPS: [f64; 4] = [1.0, -0.618_034, 0.414_214, -0.267_949];
+/// Where points lie between the two that fix the line. In no simple ratio, which rounding would keep.
+const BETWEEN: [f64; 3] = [0.618_034, 0.414_214, 0.267_949];
 
-/// The share of an input that a step moves it by, and the size below which it is moved no less.
+/// The share of an input that the line is long, and the size below which it is no shorter.
 const HAIR: f64 = 1e-8;
 const LEAST_SIZE: f64 = 1e-3;
 
 /// How far an output may be from the line, relative to itself.
 const STEADY: f64 = 5e-8;
 
-/// Whether `outputs` are good to seven digits. `run` gives them again with each input moved by a function
-/// of its number and its value.
-pub(crate) fn is_steady<const O: usize>(
-    outputs: &[f64; O],
-    run: impl Fn(&dyn Fn(usize, f64) -> f64) -> [f64; O],
+/// Whether a row's outputs are good to seven digits. `run` gives them with each input moved by a function
+/// of its number and its value. The line starts beside the row, which may be on a kink.
+pub(crate) fn is_steady<Outputs: AsRef<[f64]>>(
+    mut run: impl FnMut(&dyn Fn(usize, f64) -> f64) -> Option<Outputs>,
 ) -> bool {
-    let at = |step: f64| {
+    let mut at = |step: f64| {
         run(&|input, x| {
             let share = 1.0 + (scrambled(input as u64 + 1) >> 54) as f64 / 1024.0;
-            x + step * share * HAIR * x.abs().max(LEAST_SIZE)
+            x + (0.732_051 + step) * share * HAIR * x.abs().max(LEAST_SIZE)
         })
     };
-    let end = at(STEPS[0]);
-    STEPS[1..].iter().all(|&step| {
-        let on_line = |((moved, own), end): ((f64, &f64), &f64)| {
-            (moved - own - step * (end - own)).abs() <= STEADY * own.abs()
+    let Some((start, end)) = at(0.0).zip(at(1.0)) else { return false };
+    BETWEEN.into_iter().all(|step| {
+        let on_line = |((moved, start), end): ((&f64, &f64), &f64)| {
+            (moved - start - step * (end - start)).abs() <= STEADY * start.abs()
         };
-        at(step).into_iter().zip(outputs).zip(&end).all(on_line)
+        at(step).is_some_and(|moved| {
+            moved.as_ref().iter().zip(start.as_ref()).zip(end.as_ref()).all(on_line)
+        })
     })
 }

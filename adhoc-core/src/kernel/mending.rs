@@ -59,10 +59,10 @@ fn mended_row<K: Kernel, const N: usize, const O: usize>(
         }
         let (parameters, slots) = leaves.split_at(N - K::SLOTS);
         K::unmended(&K::first_half(parameters, slots), &mut outputs);
-        outputs
+        Some(outputs)
     };
     let is_defined = outputs.iter().step_by(K::OUTPUTS.len()).any(|value| value.is_finite());
-    if is_defined && (is_severe(watched, K::ORDER) || !is_steady(&outputs, beside)) {
+    if is_defined && (is_severe(watched, K::ORDER) || !is_steady(beside)) {
         careful::<K>(&leaves, K::ORDER).mend_all(&entries::<K>(), (&[], 0), 0, &mut outputs);
     }
     outputs

@@ -170,7 +170,7 @@ fn by_lane<K: Looped + Host<S, O, B, F>, T: Real, S, O, B, F, const ALL: bool>(
         let mut own = row.finish(borrowed, |row| {
             numbers(&Generic { row, starts: &starts, lane, refuses_state, kernel: PhantomData })
         })?;
-        row.mend::<T, ALL>(inputs, lane, &mut own);
+        row.mend::<T, ALL>((inputs, lane), &mut own, outputs);
         let stride = own.len() / K::Results::USIZE;
         if !row.agrees(|result| T::lane(own[result * stride], lane), core::iter::empty()) {
             own.iter_mut().for_each(|number| *number *= f64::NAN);

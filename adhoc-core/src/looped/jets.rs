@@ -27,23 +27,32 @@ pub fn eval<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize, const IS_L
     let (mut fixed, mut sized) = ([0.0; N], Vec::new());
     row.finish(borrowed, |row| {
         if const { K::HAS_JETS } {
-            let mut outcome = Ok(());
-            SimdLevel::current().dispatch_row::<IS_LANE>(Alone::<K, _, N> {
-                row,
-                outputs: &mut fixed,
-                outcome: &mut outcome,
-                kernel: PhantomData,
-            });
-            if outcome.is_err() || are_sound::<K>(&mut fixed) {
-                return outcome;
+            alone::<K, _, N, IS_LANE>(row, &mut fixed)?;
+            if are_sound::<K>(&mut fixed) {
+                return Ok(());
             }
         }
         generic::outputs(row).map(|numbers| sized = numbers)
     })?;
     let numbers = if sized.is_empty() { &mut fixed[..] } else { &mut sized[..] };
-    settle(row, numbers);
+    settle::<K, S, O, B, F, N, IS_LANE>(row, numbers);
     outputs(numbers);
     Ok(())
+}
+
+#[inline]
+fn alone<K: Looped, R: Reader, const N: usize, const IS_LANE: bool>(
+    row: &R,
+    outputs: &mut [f64; N],
+) -> Result<(), Stop> {
+    let mut outcome = Ok(());
+    SimdLevel::current().dispatch_row::<IS_LANE>(Alone::<K, _, N> {
+        row,
+        outputs,
+        outcome: &mut outcome,
+        kernel: PhantomData,
+    });
+    outcome
 }
 
 /// Jets know a flat zero from another only at a root or a power, and may leave the range of `f64`,
@@ -59,8 +68,17 @@ fn are_sound<K: Looped>(outputs: &mut [f64]) -> bool {
 
 /// Mends the outputs if they need care, and compares their values with the host's.
 #[inline]
-fn settle<K: Looped + Host<S, O, B, F>, S, O, B, F>(row: &Row<K, S, O, B, F>, outputs: &mut [f64]) {
-    row.mend::<f64, true>(&[], 0, outputs);
+fn settle<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize, const IS_LANE: bool>(
+    row: &mut Row<K, S, O, B, F>,
+    outputs: &mut [f64],
+) {
+    row.mend::<f64, true>((&[], 0), outputs, |row| match const { K::HAS_JETS } {
+        true => {
+            let mut fixed = [0.0; N];
+            alone::<K, _, N, IS_LANE>(row, &mut fixed).map(|()| fixed.to_vec())
+        }
+        false => generic::outputs(row),
+    });
     let stride = outputs.len() / K::Results::USIZE;
     if !row.agrees(|result| outputs[result * stride], outputs.iter().copied()) {
         outputs.fill(f64::NAN);
@@ -133,11 +151,14 @@ pub fn eval_block<K: Looped + Host<S, O, B, F>, S, O, B, F, const N: usize>(
                 .and_then(|mut outputs| are_sound::<K>(&mut outputs).then_some(outputs))
             {
                 Some(_) if is_checking::<K>() && row.host(borrowed).is_err() => {}
-                Some(mut outputs) => (settle(&row, &mut outputs), store(&outputs)).1,
-                None if const { K::HAS_LANES } => {
+                Some(mut outputs) if const { K::HAS_LANES } => {
+                    settle::<K, S, O, B, F, N, true>(&mut row, &mut outputs);
+                    store(&outputs);
+                }
+                _ if const { K::HAS_LANES } => {
                     drop(eval::<K, S, O, B, F, N, true>(&mut row, borrowed, store))
                 }
-                None => drop(eval::<K, S, O, B, F, N, false>(&mut row, borrowed, store)),
+                _ => drop(eval::<K, S, O, B, F, N, false>(&mut row, borrowed, store)),
             }
         }
     }

@@ -4,6 +4,7 @@ use core::cell::Cell;
 use core::marker::PhantomData;
 
 use super::{Looped, Stop};
+use crate::careful::Hazard;
 use crate::heap::{Vec, vec};
 use crate::host::verdict::{agree, is_checking, largest};
 use crate::host::{Doubt, Host, Log, Plan, record};
@@ -84,8 +85,7 @@ pub(crate) struct Row<K: Looped, S, O, B, F> {
     log: Log,
     /// The host's results, and the checks that it made.
     returned: Option<(K::Returned, u32)>,
-    /// The worst that its program has noted. One under a guard counts as none of either.
-    pub(super) hazard: Cell<Option<[f64; 2]>>,
+    pub(super) hazard: Cell<Option<Hazard>>,
     host: PhantomData<fn(B) -> F>,
 }
 
@@ -168,6 +168,18 @@ impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Row<K, S, O, B, F> {
         }
         (point, starts)
     }
+
+    /// Changes those values. What the host has logged stays.
+    pub(super) fn set_point(&mut self, mut point: impl Iterator<Item = f64>) {
+        let mut lists = self.lists.iter_mut();
+        for place in K::PLACES {
+            let numbers = match place {
+                Some(position) => &mut self.given.as_mut()[*position..=*position],
+                None => lists.next().map_or(&mut [][..], |list| list),
+            };
+            numbers.iter_mut().zip(&mut point).for_each(|(number, value)| *number = value);
+        }
+    }
 }
 
 impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Reader for Row<K, S, O, B, F> {
@@ -194,8 +206,6 @@ impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Reader for Row<K, S, O, B, F> {
     }
 
     fn note_hazard(&self, hazard: [f64; 2]) {
-        let hazard = if hazard[1].is_finite() { hazard } else { [0.0; 2] };
-        let worse = self.hazard.get().filter(|old| old[0] * old[1] > hazard[0] * hazard[1]);
-        self.hazard.set(worse.or(Some(hazard)));
+        self.hazard.set(Some(self.hazard.get().unwrap_or_default().with(hazard)));
     }
 }

@@ -5,9 +5,12 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::poles::{Gauge, Search};
-use super::shapes::{divisor, is_carried, terms};
+use super::shapes::{divisor, is_carried};
 use crate::form::{Form, Kink, Lowered, each_step};
 use crate::graph::{Graph, Nearness, Node, NodeId, Source};
+
+/// In a loop, a distance of more nodes than this is taken for the residual of a solver.
+const MOST_PLAIN: usize = 8;
 
 #[derive(Clone)]
 pub struct Guard {
@@ -88,9 +91,8 @@ impl Search<'_> {
         let is_rooted = |gauge: &Gauge| gauge.root == Some(guard.distance);
         guard.has_pole = !probe.is_spent() && self.at_zeros_of(guard.distance)
             || self.poles.gauges.values().flatten().any(is_rooted);
-        let is_given = |id: NodeId| !graph.is_arithmetic(id) && !is_carried(graph, id);
-        let is_plain = is_given(guard.distance)
-            || terms(graph[guard.distance]).is_some_and(|terms| terms.into_iter().all(is_given));
+        let cone = probe.cone(guard.distance);
+        let is_plain = cone.len() <= MOST_PLAIN && !cone.iter().any(|&id| is_carried(graph, id));
         if is_in_loop && !guard.has_pole && !is_plain && !probe.is_spent() {
             return None;
         }

@@ -48,10 +48,12 @@ impl Hazards {
         let live_nodes = || nodes.iter().map(|&id| graph[id]);
 
         let (probe, positives) = (Probe::new(graph, nodes.clone()), shapes::positives(graph));
+        let nests = nests(&form);
         let mut search = Search {
             graph,
             probe: &probe,
             positives: &positives,
+            nests: &nests,
             poles: Poles::default(),
             seen: Vec::new(),
         };
@@ -82,7 +84,6 @@ impl Hazards {
             return Self { form, watched: None, guards, counts: [0, 0] };
         }
 
-        let nests = nests(&form);
         let findings = Findings {
             poles: &poles,
             differences: &differences,

@@ -6,6 +6,7 @@ use adhoc_core::rules::Binary;
 
 use super::probe::{Approach, Probe, Zero};
 use super::shapes::{divisor, factors, has_own_zero, is_carried, is_power, may_cancel, terms};
+use crate::form::Nest;
 use crate::graph::{Graph, Node, NodeId, Source};
 
 /// A node that shows how near such a place is: a sum by how much it cancels, and else by its size.
@@ -32,6 +33,8 @@ pub struct Search<'a> {
     pub graph: &'a Graph,
     pub probe: &'a Probe<'a>,
     pub positives: &'a [bool],
+    /// The loop that each node changes in.
+    pub nests: &'a [Nest],
     pub poles: Poles,
     /// Those that have been looked at, and whether one is removed there.
     pub seen: Vec<(Zero, bool)>,
@@ -152,7 +155,7 @@ impl Search<'_> {
         }
     }
 
-    /// Takes a quotient for a 0/0 where a probe cannot tell: if its numerator comes from a loop, or if
+    /// Takes a quotient for a 0/0 where a probe cannot tell: if its numerator comes from a loop that has ended, or if
     /// probing has taken too long.
     fn assume(&mut self, quotient: NodeId, factor: NodeId, is_spent: bool) {
         let graph = self.graph;
@@ -166,7 +169,10 @@ impl Search<'_> {
         {
             let can_vanish = may_cancel(graph, self.positives, node) || has_own_zero(graph[node]);
             if can_vanish
-                && (is_spent || graph.is_placed(node) && self.probe.cone(node).iter().any(is_after))
+                && (is_spent
+                    || graph.is_placed(node)
+                        && self.nests[quotient.index()] == 0
+                        && self.probe.cone(node).iter().any(is_after))
             {
                 let gauge = Gauge { node, is_double: false, root: Some(factor) };
                 self.poles.gauges.entry(quotient).or_default().insert(gauge);

@@ -1,5 +1,7 @@
 //! The steps at which a function with loops looks at what it has measured.
 
+use adhoc_core::rules::Binary;
+
 use super::watch::{Measures, Watch};
 use crate::form::{Action, Nest, Step, each_step};
 use crate::graph::NodeId;
@@ -24,10 +26,12 @@ impl Watch<'_> {
             let Action::Repeat { nest: inner, count, body } = &step.action else {
                 let nodes = step.nodes();
                 let is_unconditional = matches!(step.action, Action::Set(_) | Action::Load { .. });
-                new.extend(self.step(always, &own(&nodes[..usize::from(!is_unconditional)])));
-                new.extend(
-                    self.step(if is_unconditional { always } else { step.path }, &own(&nodes[1..])),
-                );
+                new.extend(self.step(nest, always, &own(&nodes[..usize::from(!is_unconditional)])));
+                new.extend(self.step(
+                    nest,
+                    if is_unconditional { always } else { step.path },
+                    &own(&nodes[1..]),
+                ));
                 new.push(step.clone());
                 continue;
             };
@@ -37,11 +41,11 @@ impl Watch<'_> {
                 action: Action::Repeat { nest: *inner, count: *count, body: body_watched },
             });
             // After the loop, since the step before it must stay the one that sets its registers.
-            new.extend(self.step(always, &own(&[step.path])));
+            new.extend(self.step(nest, always, &own(&[step.path])));
             let invariants = own(&self.invariants(body, (nest, nests)));
-            new.extend(self.step(step.path, &invariants));
+            new.extend(self.step(nest, step.path, &invariants));
         }
-        new.extend(self.step(always, results));
+        new.extend(self.step(nest, always, results));
         new
     }
 
@@ -59,7 +63,7 @@ impl Watch<'_> {
     }
 
     /// `None` if there is no hazard in `nodes`.
-    fn step(&mut self, path: NodeId, nodes: &[NodeId]) -> Option<Step> {
+    fn step(&mut self, nest: Nest, path: NodeId, nodes: &[NodeId]) -> Option<Step> {
         let all: Vec<Measures> = nodes
             .iter()
             .map(|id| self.measures[id.index()].clone())
@@ -67,7 +71,13 @@ impl Watch<'_> {
             .collect();
         all.first()?;
         let united = self.united(&all);
-        let [loss, nearness, _] = self.totals(&united);
+        let [mut loss, nearness, _] = self.totals(&united);
+        // A term of one round may be tiny beside the others, and then needs no digits of its own. So it
+        // counts as no worse than a double pole.
+        if nest > 0 {
+            let square = self.graph.binary(Binary::Mul, nearness, nearness);
+            loss = self.at_most(loss, square);
+        }
         Some(Step { path, action: Action::Watch([loss, nearness]) })
     }
 }

@@ -10,7 +10,7 @@ use adhoc_core::rules::{Binary, Unary};
 use super::differences::Differences;
 use super::guards::Guard;
 use super::poles::{Gauge, Poles};
-use super::shapes::{has_own_zero, is_logarithm, is_power, singular_operand, terms};
+use super::shapes::{factors, has_own_zero, is_logarithm, is_power, singular_operand, terms};
 use crate::form::Nest;
 use crate::graph::{Comparison, Graph, Node, NodeId};
 
@@ -22,7 +22,7 @@ const MOST_APART: usize = 4;
 
 /// In a function with loops, a 0/0 counts as no nearer than this over the size of its root. A small
 /// step makes a tree's probabilities cancel, but far from any singularity in the inputs.
-const ROOT_SCALE: f64 = 10.0;
+const ROOT_SCALE: f64 = 5.0;
 
 /// Numbers of which only the greatest matters.
 type Greatest = BTreeSet<NodeId>;
@@ -146,6 +146,18 @@ impl<'a> Watch<'a> {
             let is_narrow = self.graph.compare(Comparison::AtMost, band, widest);
             holds = self.graph.and(holds, is_narrow);
         }
+        // A round at time zero has `a * t` zero whatever `a` is, and its guard is then right as it stands.
+        if self.findings.nests.is_some_and(|nests| nests[guard.mask.index()] > 0) {
+            let mut moving = factors(self.graph, guard.distance);
+            moving.retain(|&factor| self.graph.is_active(factor));
+            let each: Greatest = moving
+                .into_iter()
+                .map(|factor| self.relative_nearness(factor, WIDEST_GUARD))
+                .collect();
+            let (nearest, one) = (self.greatest(&each, 1.0), self.graph.constant(1.0));
+            let is_small = self.graph.compare(Comparison::AtMost, one, nearest);
+            holds = self.graph.and(holds, is_small);
+        }
         let mut own = Measures::default();
         // With no 0/0 in sight, its own distance has to do.
         let beside = match guard.is_only_gauge {
@@ -168,8 +180,12 @@ impl<'a> Watch<'a> {
             return nearness;
         }
         let most = self.relative_nearness(root, ROOT_SCALE);
-        let is_less = self.graph.compare(Comparison::Below, most, nearness);
-        self.graph.select(is_less, most, nearness)
+        self.at_most(nearness, most)
+    }
+
+    pub fn at_most(&mut self, number: NodeId, most: NodeId) -> NodeId {
+        let is_less = self.graph.compare(Comparison::Below, most, number);
+        self.graph.select(is_less, most, number)
     }
 
     /// `scale` over the size of `distance`, which for a difference of large terms is relative to those.

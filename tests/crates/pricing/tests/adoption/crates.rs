@@ -118,3 +118,30 @@ fn special_functions_are_the_primitives() {
         actual.iter().zip(expected.iter()).for_each(|(a, b)| crate::assert_near(a.1, b.1));
     }
 }
+
+fn years_to(days: u32) -> f64 {
+    f64::from(days) / 365.0
+}
+
+/// A floating-strike lookback call that is struck today, as Haug gives it.
+#[differentiate(wrt = [r], order = 2)]
+fn lookback(r: f64, q: f64, vol: f64, days: u32) -> f64 {
+    let (normal, t, b) = (Normal::standard(), years_to(days), r - q);
+    let w = vol * t.sqrt();
+    let a = b * t / w + 0.5 * w;
+    let vanilla = (-q * t).exp() * normal.cdf(a) - (-r * t).exp() * normal.cdf(a - w);
+    let extra = if b == 0.0 {
+        w * (normal.pdf(a) - a * normal.cdf(-a))
+    } else {
+        vol * vol / (2.0 * b) * (normal.cdf(a - w) - (b * t).exp() * normal.cdf(-a))
+    };
+    vanilla + (-r * t).exp() * extra
+}
+
+#[test]
+fn a_guard_beside_statrs_and_passive_code_has_the_slope_of_its_formula() {
+    let (at, price) = (lookback::eval(0.03, 0.03, 0.25, 200), |r| lookback(r, 0.03, 0.25, 200));
+    let (up, down) = (price(0.032), price(0.028));
+    assert!((at.d_r * 0.004 / (up - down) - 1.0).abs() < 1e-4, "{at}");
+    assert!((at.d_r_r * 4e-6 / (up + down - 2.0 * at.value) - 1.0).abs() < 1e-2, "{at}");
+}
