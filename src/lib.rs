@@ -59,5 +59,6 @@ pub mod __private;
 #[doc = include_str!("../docs/models.md")]
 #[doc = include_str!("../docs/smiles.md")]
 #[doc = include_str!("../docs/repricing.md")]
+#[doc = include_str!("../docs/guards.md")]
 #[doc = include_str!("../docs/numerics.md")]
 struct ExamplesInTheDocs;

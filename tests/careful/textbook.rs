@@ -322,6 +322,24 @@ formulas! {
         theta + (v0 - theta) * (1.0 - (-kappa * T).exp()) / (kappa * T)
     }
 
+    fn extreme_value(shape, x, scale) {
+        let tail = if shape.abs() < 1e-13 { (-x / scale).exp() } else { (1.0 + shape * x / scale).powf(-1.0 / shape) };
+        (-tail).exp()
+    }
+
+    fn cir_level(sigma, kappa, T) {
+        if sigma.abs() < 1e-7 {
+            return (-0.04 * (T - (1.0 - (-kappa * T).exp()) / kappa)).exp();
+        }
+        let h = (kappa * kappa + 2.0 * sigma * sigma).sqrt();
+        let below = (kappa + h) * ((h * T).exp() - 1.0) + 2.0 * h;
+        (2.0 * h * ((kappa + h) * T / 2.0).exp() / below).powf(2.0 * kappa * 0.04 / (sigma * sigma))
+    }
+
+    fn cube_root_slope(growth, t) {
+        if growth == 0.0 { t / 3.0 } else { ((1.0 + growth * t).cbrt() - 1.0) / growth }
+    }
+
     fn sinc(u, width) {
         if u == 0.0 { width } else { (u * width).sin() / u }
     }

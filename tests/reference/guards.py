@@ -114,6 +114,21 @@ def sinc(u: mpf, width: mpf) -> mpf:
     return m.sin(u * width) / u
 
 
+def extreme_value(shape: mpf, x: mpf, scale: mpf) -> mpf:
+    return exp(-((1 + shape * x / scale) ** (-1 / shape)))
+
+
+def cir_level(sigma: mpf, kappa: mpf, T: mpf) -> mpf:
+    """The factor of a bond of Cox, Ingersoll and Ross that has no short rate in it, for a mean of 4%."""
+    h = sqrt(kappa**2 + 2 * sigma**2)
+    base = 2 * h * exp((kappa + h) * T / 2) / ((kappa + h) * m.expm1(h * T) + 2 * h)
+    return base ** (2 * kappa * mpf(0.04) / sigma**2)
+
+
+def cube_root_slope(growth: mpf, t: mpf) -> mpf:
+    return (m.cbrt(1 + growth * t) - 1) / growth
+
+
 # Each formula, the input that moves, and the singular point.
 FORMULAS: list[tuple[Formula, str, Point]] = [
     (annuity, "y", dict(coupon=5.0, y=0.0, n=10.0)),
@@ -135,6 +150,9 @@ FORMULAS: list[tuple[Formula, str, Point]] = [
     (protection_leg, "r", dict(r=-0.006, hazard=0.006, recovery=0.4, T=5.0)),
     (heston_variance, "kappa", dict(v0=0.04, kappa=0.0, theta=0.07, T=2.0)),
     (sinc, "u", dict(u=0.0, width=2.4)),
+    (extreme_value, "shape", dict(shape=0.0, x=1.3, scale=0.8)),
+    (cir_level, "sigma", dict(sigma=0.0, kappa=0.8, T=3.0)),
+    (cube_root_slope, "growth", dict(growth=0.0, t=2.0)),
 ]
 
 
@@ -142,7 +160,7 @@ def limit(f: Formula, position: int) -> Formula:
     """`f` a step aside that no f64 can show, with the digits to lose that step's cube."""
 
     def aside(*x: mpf) -> mpf:
-        with m.extradps(300):
+        with m.extradps(400):
             return f(*x[:position], x[position] + mpf(2) ** -270, *x[position + 1 :])
 
     return aside

@@ -187,5 +187,10 @@ fn limit(pairs: &[[Noisy; 2]]) -> (Noisy, f64) {
     let limit = at_zero(pairs.len(), &even);
     let added =
         if pairs.len() > 1 { (limit - at_zero(pairs.len() - 1, &even)).plain() } else { 0.0 };
-    (limit, added.abs() + 2.0 * at_zero(pairs.len(), &odd).plain().abs())
+    let jump = at_zero(pairs.len(), &odd) * 2.0;
+    // The noise of a faint pole is odd, and must not be taken for a kink.
+    (
+        Noisy { noise: limit.noise.abs() + jump.noise.abs(), ..limit },
+        added.abs() + jump.plain().abs(),
+    )
 }

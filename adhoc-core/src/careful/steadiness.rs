@@ -12,12 +12,13 @@ const BETWEEN: [f64; 3] = [0.618_034, 0.414_214, 0.267_949];
 const HAIR: f64 = 1e-8;
 const LEAST_SIZE: f64 = 1e-3;
 
-/// How far an output may be from the line, relative to itself.
-const STEADY: f64 = 5e-8;
+/// How far an output may be from the line, relative to itself: up to order 2, and above it.
+const STEADY: [f64; 2] = [1e-7, 1e-6];
 
-/// Whether a row's outputs are good to seven digits. `run` gives them with each input moved by a function
+/// Whether a row's outputs up to `order` have digits to spare. `run` gives them with each input moved by a function
 /// of its number and its value. The line starts beside the row, which may be on a kink.
 pub(crate) fn is_steady<Outputs: AsRef<[f64]>>(
+    order: usize,
     mut run: impl FnMut(&dyn Fn(usize, f64) -> f64) -> Option<Outputs>,
 ) -> bool {
     let mut at = |step: f64| {
@@ -29,7 +30,8 @@ pub(crate) fn is_steady<Outputs: AsRef<[f64]>>(
     let Some((start, end)) = at(0.0).zip(at(1.0)) else { return false };
     BETWEEN.into_iter().all(|step| {
         let on_line = |((moved, start), end): ((&f64, &f64), &f64)| {
-            (moved - start - step * (end - start)).abs() <= STEADY * start.abs()
+            (moved - start - step * (end - start)).abs()
+                <= STEADY[usize::from(order > 2)] * start.abs()
         };
         at(step).is_some_and(|moved| {
             moved.as_ref().iter().zip(start.as_ref()).zip(end.as_ref()).all(on_line)

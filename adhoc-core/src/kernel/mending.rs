@@ -62,7 +62,7 @@ fn mended_row<K: Kernel, const N: usize, const O: usize>(
         Some(outputs)
     };
     let is_defined = outputs.iter().step_by(K::OUTPUTS.len()).any(|value| value.is_finite());
-    if is_defined && (is_severe(watched, K::ORDER) || !is_steady(beside)) {
+    if is_defined && (is_severe(watched, K::ORDER) || !is_steady(K::ORDER, beside)) {
         careful::<K>(&leaves, K::ORDER).mend_all(&entries::<K>(), (&[], 0), 0, &mut outputs);
     }
     outputs

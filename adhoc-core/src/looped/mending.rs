@@ -36,7 +36,7 @@ impl<K: Looped + Host<S, O, B, F>, S, O, B, F> Row<K, S, O, B, F> {
     #[inline(never)]
     fn is_steady(&mut self, run: impl Fn(&Self) -> Result<Vec<f64>, Stop>) -> bool {
         let point = self.point().0;
-        let verdict = is_steady(|moved| {
+        let verdict = is_steady(K::ORDER, |moved| {
             self.set_point(point.iter().enumerate().map(|(input, &x)| moved(input, x)));
             run(self).ok()
         });

@@ -148,8 +148,9 @@ pub fn watch<L: Number>(rows: &[impl Reader], path: L::Mask, [loss, nearness]: [
     if L::any(hazardous) {
         core::hint::cold_path();
         let nearness = L::select(hazardous, nearness, zero);
-        for (lane, row) in rows.iter().enumerate().filter(|(lane, _)| nearness.row(*lane) > 0.0) {
-            row.note_hazard([loss.row(lane), nearness.row(lane)]);
+        for lane in (0..L::PLAIN_ROWS).filter(|&lane| nearness.row(lane) > 0.0) {
+            // Spare lanes repeat the last row, and rounds are all of one.
+            rows[lane.min(rows.len() - 1)].note_hazard([loss.row(lane), nearness.row(lane)]);
         }
     }
 }

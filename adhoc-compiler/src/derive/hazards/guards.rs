@@ -98,12 +98,16 @@ impl Search<'_> {
         }
         let is_unsure =
             is_opaque || probe.is_spent() || probe.ordinary.iter().any(|value| value.is_nan());
-        if !probe.is_spent() && self.is_one_sided(form, guard.distance) {
-            guard.fate = Fate::OneSided;
-        } else if !(guard.has_pole || is_unsure && self.moves_a_divisor(guard.distance)) {
-            guard.fate = Fate::Shortcut;
-        }
-        guard.is_only_gauge = self.poles.gauges.is_empty() || is_opaque && !guard.has_pole;
+        let sides =
+            if probe.is_spent() { Sides::Unknown } else { self.sides(form, guard.distance) };
+        let may_have_pole =
+            (is_unsure || sides == Sides::Alike) && self.moves_a_divisor(guard.distance);
+        guard.fate = match sides {
+            Sides::One => Fate::OneSided,
+            _ if guard.has_pole || may_have_pole => Fate::Resolved,
+            _ => Fate::Shortcut,
+        };
+        guard.is_only_gauge = self.poles.gauges.is_empty() || !guard.has_pole;
         (guard.text.is_some() || guard.is_watched()).then_some(guard)
     }
 
@@ -122,18 +126,37 @@ impl Search<'_> {
         })
     }
 
-    /// Whether the function is defined on only one side of each zero of `distance`.
-    fn is_one_sided(&self, form: &Form, distance: NodeId) -> bool {
-        let mut ends = form.results.clone();
+    /// What the function is like on the two sides of the zeros of `distance`.
+    fn sides(&self, form: &Form, distance: NodeId) -> Sides {
+        let (graph, mut ends) = (self.graph, form.results.clone());
         each_step(&form.steps, &mut |step| ends.extend(step.nodes()));
-        let zeros = self.probe.zeros(distance);
-        !zeros.is_empty()
-            && zeros.iter().all(|zero| {
-                let [above, below] =
-                    [1e-3, -1e-3].map(|step| self.probe.at(&[(zero.leaf, zero.at + step)]));
-                ends.iter().any(|id| above[id.index()].is_nan() != below[id.index()].is_nan())
-            })
+        let each = self.probe.zeros(distance).into_iter().map(|zero| {
+            let [above, below] =
+                [1e-4, -1e-4].map(|step| self.probe.at(&[(zero.leaf, zero.at + step)]));
+            let mut pairs = ends.iter().map(|id| (above[id.index()], below[id.index()]));
+            let is_small =
+                |id: NodeId| above[id.index()].abs() < 0.01 * self.probe.ordinary[id.index()].abs();
+            let divides =
+                self.probe.nodes.iter().any(|&id| divisor(graph, graph[id]).is_some_and(is_small));
+            match pairs.clone().any(|(a, b)| a.is_nan() != b.is_nan()) {
+                true => Sides::One,
+                false if divides && pairs.all(|(a, b)| (a - b).abs() <= 0.01 * (1.0 + a.abs())) => {
+                    Sides::Alike
+                }
+                false => Sides::Unknown,
+            }
+        });
+        each.max().unwrap_or(Sides::Unknown)
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sides {
+    /// It is defined on only one.
+    One,
+    Unknown,
+    /// It has about the same value on both, although something is divided by zero between.
+    Alike,
 }
 
 /// Whether the host leaves out some live tap wherever `guard` holds.

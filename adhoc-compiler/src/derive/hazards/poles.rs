@@ -1,4 +1,4 @@
-//! The places where a formula is 0/0, or one pole less another, and yet has a limit.
+//! The places where a formula is 0/0, or one pole less another, or 1 to an infinite power, and yet has a limit.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,7 +9,8 @@ use super::shapes::{divisor, factors, has_own_zero, is_carried, is_power, may_ca
 use crate::form::Nest;
 use crate::graph::{Graph, Node, NodeId, Source};
 
-/// A node that shows how near such a place is: a sum by how much it cancels, and else by its size.
+/// A node that shows how near such a place is: a sum by how much it cancels, a power by how near its
+/// base is to 1, and else by its size.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Gauge {
     pub node: NodeId,
@@ -96,6 +97,7 @@ impl Search<'_> {
                     vec![a, b]
                 }
                 Node::Binary(_, a, _) if cancels && near.blows_up(a) => vec![id],
+                Node::Binary(Binary::Powf, ..) if self.shrinkage(&near, id).is_some() => vec![id],
                 _ => continue,
             };
             has_found = true;
@@ -112,6 +114,12 @@ impl Search<'_> {
                     && near.size(id) < 0.05 * near.size(a) =>
             {
                 near.trend(id) / near.trend(a)
+            }
+            // One to an infinite power is 0/0 in its logarithm.
+            None if let Node::Binary(Binary::Powf, base, exponent) = self.graph[id]
+                && near.blows_up(exponent) =>
+            {
+                near.trend_from(base, 1.0)
             }
             None if has_own_zero(self.graph[id]) => near.trend(id),
             _ => return None,

@@ -40,7 +40,12 @@ pub struct Approach(pub [Vec<f64>; 2]);
 impl Approach {
     /// Its size at the nearer point, over that at the other.
     pub fn trend(&self, id: NodeId) -> f64 {
-        (self.0[1][id.index()] / self.0[0][id.index()]).abs()
+        self.trend_from(id, 0.0)
+    }
+
+    /// The same for its distance from `centre`.
+    pub fn trend_from(&self, id: NodeId, centre: f64) -> f64 {
+        ((self.0[1][id.index()] - centre) / (self.0[0][id.index()] - centre)).abs()
     }
 
     pub fn size(&self, id: NodeId) -> f64 {

@@ -174,7 +174,14 @@ impl<'a> Watch<'a> {
         let one = self.graph.constant(1.0);
         let Some(root) = root else { return one };
         let scale = terms(self.graph[node]).map_or(one, |[a, _]| self.size(a));
-        let ratio = self.over(scale, node);
+        let ratio = match self.graph[node] {
+            Node::Binary(Binary::Powf, base, _) => {
+                let size = self.size(base);
+                let excess = self.graph.binary(Binary::Sub, size, one);
+                self.over(one, excess)
+            }
+            _ => self.over(scale, node),
+        };
         let nearness = if is_double { self.graph.unary(Unary::Sqrt, ratio) } else { ratio };
         if self.findings.nests.is_none() {
             return nearness;
@@ -270,7 +277,7 @@ impl<'a> Watch<'a> {
     fn size(&mut self, id: NodeId) -> NodeId {
         let is_detached = self.findings.nests.is_some() && self.graph.is_active(id);
         let plain = if is_detached { self.graph.unary(Unary::Detach, id) } else { id };
-        if self.findings.positives[id.index()] {
+        if self.findings.positives.get(id.index()) == Some(&true) {
             plain
         } else {
             self.graph.unary(Unary::Abs, plain)

@@ -12,6 +12,8 @@ use crate::graph::{Node, NodeId, Sort, Source};
 pub struct Sums {
     /// Each with what it holds after a round.
     pub registers: Vec<(Register, NodeId)>,
+    /// The path and the measures of each step that watches.
+    pub watches: Vec<Vec<NodeId>>,
     /// What is worked out in vectors.
     pub nodes: Vec<NodeId>,
     pub leaves: Leaves,
@@ -28,8 +30,12 @@ impl Scheduler<'_> {
             return None;
         }
         let is_own = |id: NodeId| self.nests[id.index()] == nest;
+        let watches: Vec<Vec<NodeId>> = rest
+            .extract_if(.., |step| matches!(step.action, Action::Watch(_)))
+            .map(|step| step.nodes())
+            .collect();
         let (nexts, mut others): (Vec<NodeId>, Vec<NodeId>) =
-            (registers.iter().map(|pair| pair.1).collect(), Vec::new());
+            (registers.iter().map(|pair| pair.1).chain(watches.concat()).collect(), Vec::new());
         each_step(&rest, &mut |step| others.extend(step.nodes()));
         others.extend(self.closure(&nexts, |id| is_own(id) && graph.is_arithmetic(id)).1);
         let needed: BTreeSet<NodeId> =
@@ -42,7 +48,7 @@ impl Scheduler<'_> {
         let leaves = self.leaves(leaves.into_iter(), nest);
         let gain: isize = nodes.iter().map(|&id| gain(graph[id])).sum();
         (gain > COST_OF_LANE * (2 + leaves.gathered() as isize))
-            .then_some((rest, Sums { registers, nodes, leaves }))
+            .then_some((rest, Sums { registers, watches, nodes, leaves }))
     }
 
     /// Whether a round only adds to the register, and nothing else in the loop reads it.

@@ -32,7 +32,7 @@ impl Writer<'_> {
         let is_free = body.iter().all(|item| match item {
             Item::Step(Step { action: Action::Set(pairs), .. }) => pairs.is_empty(),
             Item::Step(Step { action, .. }) => {
-                matches!(action, Action::Load { .. } | Action::Alert(_) | Action::Watch(_))
+                matches!(action, Action::Load { .. } | Action::Alert(_))
             }
             _ => matches!(item, Item::Node(_)),
         });
@@ -48,6 +48,11 @@ impl Writer<'_> {
             sums.registers.iter().map(|pair| format_ident!("stripes_{}", pair.0)).collect();
         let registers = sums.registers.iter().map(|pair| register_name(pair.0));
         let nexts = sums.registers.iter().map(|pair| vector(pair.1));
+        let watches = sums.watches.iter().map(|nodes| {
+            let ([path, loss, nearness], order) =
+                ([0, 1, 2].map(|k| self.operand(nodes[k], &sums.leaves)), self.nodes.order());
+            quote!(watch::<M::Rounds>(rows, is_round & #path, [#loss, #nearness], #order);)
+        });
         // If nothing else is carried, one partial sum after the other stays in registers.
         let (passes, stripe) = match is_free {
             true => (quote!(STRIPES as i64 / M::ROUNDS), quote!(pass as usize)),
@@ -70,6 +75,7 @@ impl Writer<'_> {
                     #(let #totals = #stripes[stripe];)*
                     let (#(#names,)*);
                     #(#names = #values;)*
+                    #(#watches)*
                     #(#stripes[stripe] = <M::Rounds as Number>::select(is_round, #nexts, #totals);)*
                     first += passes * M::ROUNDS;
                 }
