@@ -20,6 +20,9 @@ const MOST_STEPS: usize = 8;
 /// From one step to the next, until the best has been passed.
 const STEP_RATIO: f64 = 12.0;
 
+/// A longer step than this may only be too long for the scale of an input.
+const LONGEST_TO_JUMP: f64 = 1e-7;
+
 /// A zero of a divisor that is further than this, in units, costs no digits.
 const FAR: f64 = 0.1;
 
@@ -108,10 +111,16 @@ impl Origin<'_> {
     ) -> Option<()> {
         // A first guess, at which a double pole leaves ten digits.
         let mut step = Binary::Powf.value(10.0, -21.0 / (order + 2) as f64).max(least);
-        let (mut ratio, mut was_short) = (STEP_RATIO, None);
+        let (mut ratio, mut was_short, mut last) = (STEP_RATIO, None, f64::NAN);
         for _ in 0..MOST_STEPS {
             let (found, is_short) = self.extrapolate(route, order, (direction, step))?;
             estimates.iter_mut().zip(&found).for_each(|(estimate, new)| estimate.improve(new));
+            // A jump is no smaller for a shorter step.
+            let (error, is_shorter) = (worst(&found), !is_short && was_short == Some(false));
+            if is_shorter && error >= 0.8 * last && step < LONGEST_TO_JUMP {
+                break;
+            }
+            last = error;
             if was_short.replace(is_short) == Some(!is_short) {
                 ratio = Unary::Sqrt.value(ratio);
             }

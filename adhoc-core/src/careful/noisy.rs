@@ -11,7 +11,8 @@ use super::functions::{self, ERF_SLOPE, SQRT_TAU};
 use crate::real::slopes;
 use crate::rules::{Arithmetic, Binary, Ternary, Unary};
 
-/// The relative error of an operator, of a function, of the tail of a bell curve, and of anything that was worked out in `f64`.
+/// The relative error of an operator, of a function, of the tail of a bell curve, and of anything
+/// that was worked out in `f64`.
 const OF_OPERATOR: f64 = 2e-32;
 const OF_FUNCTION: f64 = 1e-31;
 const OF_TAIL: f64 = 1e-29;

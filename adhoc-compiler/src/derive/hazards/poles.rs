@@ -163,8 +163,8 @@ impl Search<'_> {
         }
     }
 
-    /// Takes a quotient for a 0/0 where a probe cannot tell: if its numerator comes from a loop that has ended, or if
-    /// probing has taken too long.
+    /// Takes a quotient for a 0/0 where a probe cannot tell: if its numerator comes from a loop that has
+    /// ended, or if probing has taken too long.
     fn assume(&mut self, quotient: NodeId, factor: NodeId, is_spent: bool) {
         let graph = self.graph;
         let Node::Binary(Binary::Div, numerator, _) = graph[quotient] else { return };

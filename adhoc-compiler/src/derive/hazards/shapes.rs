@@ -1,8 +1,13 @@
 //! What the shape of a graph says about its numbers.
 
+use std::collections::BTreeSet;
+
 use adhoc_core::rules::{Binary, Unary};
 
 use crate::graph::{Graph, Node, NodeId, Sort, Source};
+
+/// Of a running product only so many count. Earlier divisors have had the others.
+const MOST_FACTORS: usize = 16;
 
 /// The terms of a sum or a difference.
 pub fn terms(node: Node) -> Option<[NodeId; 2]> {
@@ -80,18 +85,15 @@ pub fn singular_operand(graph: &Graph, node: Node) -> Option<NodeId> {
 
 /// The numbers, none of them a product, whose zeros are those of `product`.
 pub fn factors(graph: &Graph, product: NodeId) -> Vec<NodeId> {
-    let (mut pending, mut seen, mut found) = (vec![product], Vec::new(), Vec::new());
-    while let Some(id) = pending.pop() {
-        if seen.contains(&id) {
-            continue;
-        }
-        seen.push(id);
+    let (mut pending, mut found) = (BTreeSet::from([product]), Vec::new());
+    // The latest first, so that none comes twice.
+    while let Some(id) = pending.pop_last().filter(|_| found.len() < MOST_FACTORS) {
         match graph[id] {
             Node::Constant(_) => {}
             Node::Binary(Binary::Mul, a, b) | Node::Select(_, a, b) => pending.extend([a, b]),
             Node::Neg(a)
             | Node::Unary(Unary::Sqrt | Unary::Cbrt | Unary::Abs, a)
-            | Node::Binary(Binary::Div | Binary::Powf | Binary::Powi, a, _) => pending.push(a),
+            | Node::Binary(Binary::Div | Binary::Powf | Binary::Powi, a, _) => pending.extend([a]),
             _ => found.push(id),
         }
     }

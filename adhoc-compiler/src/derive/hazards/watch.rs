@@ -94,11 +94,11 @@ impl<'a> Watch<'a> {
             }
             _ => self.united(&operands),
         };
-        let Findings { poles, differences, positives, .. } = self.findings;
+        let Findings { poles, differences, .. } = self.findings;
         let is_lossy = poles.lossy.contains(&id) || differences.sums.contains(&id);
         if matters && (is_lossy || !own.loss.is_empty()) {
             match node {
-                _ if let Some([a, b]) = terms(node).filter(|_| !positives[id.index()]) => {
+                _ if let Some([a, b]) = terms(node) => {
                     let [a, b] =
                         [(a, &operands[0]), (b, &operands[1])].map(|(x, of)| self.magnitude(x, of));
                     let magnitude = self.graph.binary(Binary::Add, a, b);
@@ -114,14 +114,12 @@ impl<'a> Watch<'a> {
                         (self.greatest(&operands[0].loss, 1.0), self.size(exponent));
                     own.loss = [self.graph.binary(Binary::Mul, loss, times), loss].into();
                 }
+                Node::Unary(Unary::Abs, _) => {}
                 // The error of an argument is the relative error of its exponential, and so on.
                 Node::Unary(_, a)
                     if singular_operand(self.graph, node).is_none() && !has_own_zero(node) =>
                 {
-                    if !matches!(node, Node::Unary(Unary::Abs, _)) {
-                        own.loss =
-                            [self.magnitude(a, &operands[0]), self.graph.constant(1.0)].into();
-                    }
+                    own.loss = [self.magnitude(a, &operands[0]), self.graph.constant(1.0)].into();
                 }
                 _ => {}
             }
