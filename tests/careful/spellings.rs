@@ -113,6 +113,43 @@ fn a_limit_beside_a_jump_and_a_kink() {
     assert_eq!(output.d_y_y, 0.0);
 }
 
+#[test]
+fn each_result_is_judged_alone() {
+    #[differentiate(wrt = [x], order = 3)]
+    fn pair(x: f64, t: f64) -> (f64, f64) {
+        let decay = (1.0 - (-x * t).exp()) / x;
+        if x == 0.0 { (t, 0.0) } else { (decay, decay) }
+    }
+    hold!(decay_slopes(x, 2.0), |x| pair::eval(x, 2.0).0);
+    assert_eq!(pair::eval(0.0, 2.0).1.d_x, 0.0);
+}
+
+#[test]
+fn a_nudge_to_either_side_and_a_guard_behind_a_guard() {
+    #[differentiate(wrt = [x], order = 3)]
+    fn nudged(mut x: f64, t: f64) -> f64 {
+        assert!(t > 0.0);
+        if x.abs() < 1e-7 {
+            x = if x >= 0.0 { 1e-7 } else { -1e-7 };
+        }
+        (1.0 - (-x * t).exp()) * (1.0 / x)
+    }
+    #[differentiate(wrt = [x], order = 3)]
+    fn twice(x: f64, t: f64) -> f64 {
+        if (x * t).abs() > 1e-7 {
+            let log = (-x).exp().ln();
+            if log.abs() < 1e-14 {
+                return t;
+            }
+            ((-x * t).exp() - 1.0) / log
+        } else {
+            t
+        }
+    }
+    hold!(decay_slopes(x, 2.0), |x| nudged::eval(x, 2.0));
+    hold!(decay_slopes(x, 2.0), |x| twice::eval(x, 2.0));
+}
+
 struct Calendar(f64);
 
 impl Calendar {

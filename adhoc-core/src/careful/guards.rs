@@ -28,12 +28,12 @@ impl Movable {
 }
 
 /// What the guards that hold come to.
-pub(super) enum Verdict {
-    /// They stand in for a formula with these coefficients.
-    Limit(Vec<Estimate>),
-    /// They keep their own derivatives, but for those in these inputs. Each crosses a 0/0 whose formula
-    /// could not be run.
-    Own(Vec<usize>),
+#[derive(Default)]
+pub(super) struct Verdict {
+    /// For each result in which they stand in for a formula, the coefficients of that. May be empty.
+    pub limits: Vec<Option<Estimate>>,
+    /// The inputs that cross a 0/0 whose formula could not be run.
+    pub lost: Vec<usize>,
 }
 
 impl Origin<'_> {
@@ -45,19 +45,19 @@ impl Origin<'_> {
         retrace: impl Fn(&[usize]) -> Trace,
     ) -> Verdict {
         if trace.guards.is_empty() {
-            return Verdict::Own(Vec::new());
+            return Verdict::default();
         }
         let decides = decisive(trace);
         let matters = |held: &Held| decides[held.mask] || trace.is_steered || trace.is_cut_short;
         let Some((own, guards)) =
             trace.guards.iter().find(|held| matters(held)).and_then(|_| self.survey(trace))
         else {
-            return Verdict::Own(Vec::new());
+            return Verdict::default();
         };
         let mut sites: Vec<usize> = guards.iter().map(|guard| guard.held.site).collect();
         sites.sort_unstable();
         sites.dedup();
-        let mut lost: Vec<usize> = Vec::new();
+        let (mut limits, mut lost) = (vec![None; own.len()], Vec::new());
         for sites in subsets(&sites) {
             let lifted = guards.iter().filter(|guard| sites.contains(&guard.held.site));
             if !lifted.clone().any(|guard| matters(&guard.held)) {
@@ -69,8 +69,11 @@ impl Origin<'_> {
                 Some(again) => Route::around(again, &[], &[]),
                 None => Route::around(trace, &masks, &decides),
             };
-            if let Some(limit) = self.limit(&route, order, lifted.clone(), &own) {
-                return Verdict::Limit(limit);
+            if let Some(found) = self.limits(&route, order, lifted.clone(), &own) {
+                limits.iter_mut().zip(found).for_each(|(limit, new)| *limit = limit.take().or(new));
+                if limits.iter().all(Option::is_some) {
+                    return Verdict { limits, lost: Vec::new() };
+                }
             }
             if route.is_blind() || self.is_spent() {
                 let poles = lifted.filter(|guard| guard.held.has_pole && matters(&guard.held));
@@ -79,7 +82,7 @@ impl Origin<'_> {
                 lost.dedup();
             }
         }
-        Verdict::Own(lost)
+        Verdict { limits, lost }
     }
 
     /// The results to first order as they are, and the guards that can be left.
@@ -94,14 +97,15 @@ impl Origin<'_> {
         Some((results.iter().map(Estimate::of).collect(), guards.collect()))
     }
 
-    /// The coefficients along `route`, if that is 0/0 and has a limit and a slope from both sides, and meets `own`.
-    fn limit<'g>(
+    /// The coefficients along `route`, if that is 0/0, of each result that has a limit and a slope from both
+    /// sides, and meets `own`. `None` if none does.
+    fn limits<'g>(
         &self,
         route: &Route<'_>,
         order: usize,
         lifted: impl Iterator<Item = &'g Movable> + Clone,
         own: &[Estimate],
-    ) -> Option<Vec<Estimate>> {
+    ) -> Option<Vec<Option<Estimate>>> {
         (!route.trace.is_cut_short).then_some(())?;
         let zeros: Vec<Zero> = lifted.clone().map(|guard| guard.zero.clone()).collect();
         let poles = self.poles(route, &zeros)?;
@@ -114,12 +118,12 @@ impl Origin<'_> {
             Some(estimates.iter().map(Estimate::vetted).collect::<Vec<Estimate>>())
         };
         let first = to_order(1)?;
-        let meets = |(own, limit): (&Estimate, &Estimate)| {
-            !own.get(&[]).value.is_finite() || self.meets([own, limit], lifted.clone(), reach)
-        };
-        own.iter().find(|own| own.get(&[]).value.is_finite())?;
-        own.iter().zip(&first).all(meets).then_some(())?;
-        if order == 1 { Some(first) } else { to_order(order) }
+        let meets =
+            |(own, limit): (&Estimate, &Estimate)| self.meets([own, limit], lifted.clone(), reach);
+        let are_met: Vec<bool> = own.iter().zip(&first).map(meets).collect();
+        are_met.contains(&true).then_some(())?;
+        let all = if order == 1 { first } else { to_order(order)? };
+        Some(all.into_iter().zip(are_met).map(|(limit, is_met)| is_met.then_some(limit)).collect())
     }
 
     /// Whether two results agree along the guards: in their values, but for what the bands allow, and in

@@ -43,11 +43,11 @@ use trace::Trace;
 
 /// Every derivative of a function's results at one point, up to some order.
 pub struct Careful {
-    /// For each result; none if that would have taken too long.
-    estimates: Vec<Estimate>,
+    /// For each result, those of the formula behind its guards, if they have one.
+    limits: Vec<Option<Estimate>>,
+    /// For each, those of the branches taken. None if they are not needed, or would have taken too long.
+    taken: Vec<Estimate>,
     units: Vec<f64>,
-    /// Whether they are those of a formula behind a guard, so that the kernel's own are no fallback.
-    is_unguarded: bool,
     /// The derivatives in these inputs are unknown, and so are all from this order on.
     lost: (Vec<usize>, usize),
 }
@@ -63,28 +63,30 @@ impl Careful {
         let traced =
             |lifted: &[usize]| Trace::of(function, (point, starts), (result_count, order), lifted);
         let (trace, origin) = (traced(&[]), Origin::new(point));
-        let (estimates, is_unguarded, lost) = match origin.judge(&trace, order, traced) {
-            Verdict::Limit(estimates) => (estimates, true, Vec::new()),
-            Verdict::Own(lost) => (origin.as_taken(&trace, order).unwrap_or_default(), false, lost),
-        };
-        Self { estimates, units: origin.units, is_unguarded, lost: (lost, usize::MAX) }
+        let Verdict { limits, lost } = origin.judge(&trace, order, traced);
+        let is_needed = limits.iter().flatten().count() < result_count;
+        let taken = is_needed.then(|| origin.as_taken(&trace, order)).flatten().unwrap_or_default();
+        Self { limits, taken, units: origin.units, lost: (lost, usize::MAX) }
     }
 
     /// If it has no derivatives of its own, it gives NaN from the order `ruined` on.
     pub fn unless_traced(mut self, ruined: Option<usize>) -> Self {
-        self.lost.1 = ruined.filter(|_| self.estimates.is_empty()).unwrap_or(usize::MAX);
+        self.lost.1 = ruined.filter(|_| self.taken.is_empty()).unwrap_or(usize::MAX);
         self
     }
 
     /// That of a result in these inputs, in ascending order. It is NaN if it is too uncertain. `None`
     /// leaves the kernel's own, which knows more of infinities.
     fn derivative(&self, result: usize, inputs: &[usize]) -> Option<f64> {
-        if inputs.len() >= self.lost.1 || inputs.iter().any(|input| self.lost.0.contains(input)) {
+        let limit = self.limits.get(result).and_then(Option::as_ref);
+        let is_lost =
+            inputs.len() >= self.lost.1 || inputs.iter().any(|input| self.lost.0.contains(input));
+        if is_lost && limit.is_none() {
             return Some(f64::NAN);
         }
-        let coefficient = self.estimates.get(result)?.get(inputs);
+        let coefficient = limit.or(self.taken.get(result))?.get(inputs);
         let scaled = coefficient.value * factorials(inputs);
-        (self.is_unguarded || !coefficient.error.is_nan()).then(|| {
+        (limit.is_some() || !coefficient.error.is_nan()).then(|| {
             inputs.iter().fold(scaled, |derivative, &input| derivative / self.units[input])
         })
     }
