@@ -7,7 +7,7 @@ use alloc::collections::BTreeMap;
 
 use super::estimate::{Coefficient, Estimate, GOOD, terms, worst};
 use super::expansion::{Move, Origin};
-use super::noisy::{Noisy, scrambled};
+use super::noisy::{Noisy, fraction};
 use super::route::Route;
 use super::series::{Monomial, Series, Term};
 use crate::heap::{Vec, vec};
@@ -55,8 +55,7 @@ pub(super) fn away_from<'z>(zeros: impl IntoIterator<Item = &'z Zero>) -> Vec<(u
     for Zero { slopes, .. } in zeros {
         let mut steep = slopes.iter().take_while(|slope| slope.1 > 0.01 * slopes[0].1);
         if !steep.any(|slope| direction.iter().any(|moved| moved.0 == slope.0)) {
-            let random = (scrambled(direction.len() as u64 + 1) >> 54) as f64 / 1024.0;
-            direction.push((slopes[0].0, 0.5 + random));
+            direction.push((slopes[0].0, 0.5 + fraction(direction.len())));
         }
     }
     direction
@@ -156,12 +155,16 @@ impl Origin<'_> {
                     }
                 }
             }
+            let limits: Vec<Vec<_>> = (samples.iter())
+                .map(|own| {
+                    own.iter().map(|(&monomial, all)| (monomial, limit(&all[..pairs]))).collect()
+                })
+                .collect();
             let estimates = |with_doubt: f64| -> Vec<Estimate> {
-                let coefficient = |(&monomial, all): (&Monomial, &Samples)| {
-                    let (limit, doubt) = limit(&all[..pairs]);
+                let coefficient = |&(monomial, (limit, doubt)): &(Monomial, (Noisy, f64))| {
                     (monomial, Coefficient::new(limit, with_doubt * doubt))
                 };
-                samples.iter().map(|own| Estimate(own.iter().map(coefficient).collect())).collect()
+                limits.iter().map(|own| Estimate(own.iter().map(coefficient).collect())).collect()
             };
             let found = estimates(1.0);
             let (rounding, error) = (worst(&estimates(0.0)), worst(&found));

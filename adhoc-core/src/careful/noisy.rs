@@ -4,10 +4,11 @@
 //! order, with their signs. A bound would be simpler, but grows without limit in many a stable loop.
 
 use core::f64::consts::TAU;
-use core::ops::{Add, Div, Mul, Neg, Sub};
+use core::ops::{Add, Neg};
 
 use super::double::Double;
 use super::functions::{self, ERF_SLOPE, SQRT_TAU};
+use crate::real::operators::operator_table;
 use crate::real::slopes;
 use crate::rules::{Arithmetic, Binary, Ternary, Unary};
 
@@ -30,6 +31,11 @@ pub(super) fn scrambled(bits: u64) -> u64 {
     let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ bits >> 31
+}
+
+/// A number from 0 to 1 that looks random, and is always the same for one `position`.
+pub(super) fn fraction(position: usize) -> f64 {
+    (scrambled(position as u64 + 1) >> 54) as f64 / 1024.0
 }
 
 /// From one to two times `error` of `size`, with either sign. Equal numbers get equal errors, as they do in
@@ -176,21 +182,8 @@ impl Arithmetic for Noisy {
     }
 }
 
-macro_rules! operators {
-    ($($operator:ident<$other:ty>::$method:ident = |$a:ident, $b:ident| $body:expr;)*) => {$(
-        impl $operator<$other> for Noisy {
-            type Output = Self;
-
-            #[inline]
-            fn $method(self, $b: $other) -> Self {
-                let $a = self;
-                $body
-            }
-        }
-    )*};
-}
-
-operators! {
+operator_table! {
+    [] Noisy;
     Add<Self>::add = |a, b| Self::rounded(a.number + b.number, a.noise + b.noise, OF_OPERATOR);
     Sub<Self>::sub = |a, b| a.add(-b);
     Mul<Self>::mul = |a, b| {

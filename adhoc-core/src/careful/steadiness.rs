@@ -3,7 +3,7 @@
 //! At points a hair apart, outputs lie on a straight line, but for their rounding errors. Those are new
 //! at each point, so the distance from the line is as large as they are.
 
-use super::noisy::scrambled;
+use super::noisy::fraction;
 
 /// Where points lie between the two that fix the line. In no simple ratio, which rounding would keep.
 const BETWEEN: [f64; 3] = [0.618_034, 0.414_214, 0.267_949];
@@ -23,7 +23,7 @@ pub(crate) fn is_steady<Outputs: AsRef<[f64]>>(
 ) -> bool {
     let mut at = |step: f64| {
         run(&|input, x| {
-            let share = 1.0 + (scrambled(input as u64 + 1) >> 54) as f64 / 1024.0;
+            let share = 1.0 + fraction(input);
             x + (0.732_051 + step) * share * HAIR * x.abs().max(LEAST_SIZE)
         })
     };

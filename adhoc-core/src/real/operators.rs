@@ -78,6 +78,25 @@ macro_rules! operators {
 }
 pub(crate) use operators;
 
+/// Binary operators for a type that the rule table computes with, each from a line like a closure.
+macro_rules! operator_table {
+    (@one [$($generics:tt)*] $ty:ty, $operator:ident<$other:ty>::$method:ident, $a:ident $b:ident $body:expr) => {
+        impl<$($generics)*> core::ops::$operator<$other> for $ty {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, $b: $other) -> Self {
+                let $a = self;
+                $body
+            }
+        }
+    };
+    ($generics:tt $ty:ty; $($operator:ident<$other:ty>::$method:ident = |$a:ident, $b:ident| $body:expr;)*) => {$(
+        $crate::real::operators::operator_table!(@one $generics $ty, $operator<$other>::$method, $a $b $body);
+    )*};
+}
+pub(crate) use operator_table;
+
 /// For a type that wraps a `value: T`: it is a [`Scalar`](super::Scalar) if `T` is, and compares
 /// and prints as that value.
 macro_rules! scalar {

@@ -4,9 +4,10 @@
 //! an infinity; an ordinary zero times infinity stays NaN. An absent derivative is stored as `-0.0`,
 //! and every other has `0.0` added so that it is not. Sums then keep the two apart by themselves.
 
-use core::ops::{Add, Div, Mul, Neg, Sub};
+use core::ops::{Add, Neg};
 
 use super::Real;
+use super::operators::operator_table;
 use crate::heap::{Vec, vec};
 use crate::rules::{Arithmetic, Binary, Ternary, Unary};
 
@@ -157,21 +158,8 @@ impl<T: Real> Arithmetic for Guarded<T> {
     }
 }
 
-macro_rules! operators {
-    ($($operator:ident<$other:ty>::$method:ident = |$a:ident, $b:ident| $body:expr;)*) => {$(
-        impl<T: Real> $operator<$other> for Guarded<T> {
-            type Output = Self;
-
-            #[inline]
-            fn $method(self, $b: $other) -> Self {
-                let $a = self;
-                $body
-            }
-        }
-    )*};
-}
-
-operators! {
+operator_table! {
+    [T: Real] Guarded<T>;
     Add<Self>::add = |a, b| Self { value: a.plain() + b.plain(), is_live: a.is_live | b.is_live };
     Sub<Self>::sub = |a, b| a.add(-b);
     Mul<Self>::mul = |a, b| Self { value: a.value * b.value, is_live: a.is_live & b.is_live };

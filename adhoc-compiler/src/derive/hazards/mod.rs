@@ -58,8 +58,9 @@ impl Hazards {
             seen: Vec::new(),
         };
         search.divisors(is_straight);
-        let is_opaque = live_nodes()
-            .any(|node| is_hosted(node) || matches!(node, Node::Source(Source::After(_))));
+        let has_taps = live_nodes().any(is_hosted);
+        let is_opaque =
+            has_taps || live_nodes().any(|node| matches!(node, Node::Source(Source::After(_))));
         let mut guards: Vec<Guard> = candidates
             .into_iter()
             .filter_map(|guard| search.judged(&form, guard, is_opaque))
@@ -68,9 +69,7 @@ impl Hazards {
         for guard in guards.iter_mut().filter(|guard| guard.fate == Fate::Resolved) {
             if has_rules {
                 guard.fate = Fate::Ruled;
-            } else if live_nodes().any(is_hosted)
-                && guards::hides_taps(lowered, live_nodes(), guard)
-            {
+            } else if has_taps && guards::hides_taps(lowered, live_nodes(), guard) {
                 guard.fate = Fate::Hosted;
             }
         }
